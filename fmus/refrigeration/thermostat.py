@@ -1,0 +1,27 @@
+"""On/off thermostat with hysteresis.
+
+The compressor stops when the sensed temperature has fallen to T_off, and starts when it has risen to T_on. The input
+is held over a step, so a switch falls on the first communication point after the crossing.
+"""
+
+from thermofmu.model import Discrete, Input, Parameter, Unit
+from thermofmu.model.maths import negate, require
+
+
+class Thermostat(Unit):
+    T_on = Parameter(278.65, "K", "Temperature at which the compressor starts", min=150, max=400, tunable=True)
+    T_off = Parameter(276.65, "K", "Temperature at which it stops", min=150, max=400, tunable=True)
+    on_start = Parameter(True, "bool", "Position at the start, if the temperature lies between the two")
+
+    T = Input(298.15, "K", "Sensed temperature", min=0, nominal=300)
+    shift = Input(0.0, "K", "Change of the set point, added to both temperatures", optional=True, difference=True)
+
+    on = Discrete("bool", "Whether the compressor is to run")
+
+    def start(self) -> None:
+        self.on = self.on_start
+
+    def equations(self) -> None:
+        require(self.T_on > self.T_off, "T_on = {:g} K must be above T_off = {:g} K", self.T_on, self.T_off)
+        self.when(self.T, above=self.T_on + self.shift, provided=negate(self.on)).then(on=True)
+        self.when(self.T, below=self.T_off + self.shift, provided=self.on).then(on=False)

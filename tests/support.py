@@ -1,0 +1,90 @@
+"""What the tests share: built FMUs driven through plain FMPy, and the reference tables."""
+
+import csv
+from pathlib import Path
+
+from fmpy import calloc, fmi2, free, read_model_description
+
+from thermofmu.export.building import cached_fmu
+from thermofmu.model.catalogue import find_unit
+
+TESTS = Path(__file__).parent
+ROOT = TESTS.parent
+
+
+def table(name):
+    """The rows of a file in tests/data. Numbers are floats and blanks are None."""
+
+    def convert(text):
+        try:
+            return float(text)
+        except ValueError:
+            return text or None
+
+    lines = (TESTS / "data" / name).read_text(encoding="utf-8").splitlines()[1:]
+    return [{key: convert(text) for key, text in row.items()} for row in csv.DictReader(lines)]
+
+
+def built(name, **structure):
+    """The FMU of a built-in unit or a unit file."""
+    return cached_fmu(find_unit(name), structure)
+
+
+class Fmu:
+    """An instance of a built FMU, by variable name. It is initialised unless `start=False`.
+
+    with Fmu("capillary", {"length": 2.8, "inlet.p": 1e6}, fluid="R12") as tube:
+        tube.step(1.0)["outlet.mdot"]
+    """
+
+    def __init__(self, name, values=None, *, start=True, tolerance=None, **structure):
+        folder = built(name, **structure).unpacked
+        self.description = read_model_description(folder, validate=False)
+        self.variables = {variable.name: variable for variable in self.description.modelVariables}
+        self.outputs = [name for name, variable in self.variables.items() if variable.causality == "output"]
+        self.messages, self.time = [], 0.0
+        callbacks = fmi2.fmi2CallbackFunctions()
+        callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(lambda *arguments: self.messages.append(arguments[4].decode()))
+        callbacks.allocateMemory = fmi2.fmi2CallbackAllocateMemoryTYPE(calloc)
+        callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(free)
+        identifier = self.description.coSimulation.modelIdentifier
+        self.slave = fmi2.FMU2Slave(guid=self.description.guid, modelIdentifier=identifier, unzipDirectory=str(folder))
+        self.slave.instantiate(callbacks=callbacks, loggingOn=True)
+        self.enter(values, tolerance)
+        if start:
+            self.slave.exitInitializationMode()
+
+    def enter(self, values=None, tolerance=None):
+        self.time = 0.0
+        self.slave.setupExperiment(tolerance=tolerance, startTime=0.0)
+        self.slave.enterInitializationMode()
+        return self.set(values or {})
+
+    def set(self, values):
+        for name, value in values.items():
+            variable = self.variables[name]
+            (self.slave.setBoolean if variable.type == "Boolean" else self.slave.setReal)(
+                [variable.valueReference], [value]
+            )
+        return self
+
+    def step(self, size, count=1):
+        for _ in range(count):
+            self.slave.doStep(self.time, size)
+            self.time += size
+        return self
+
+    def __getitem__(self, name):
+        variable = self.variables[name]
+        return (self.slave.getBoolean if variable.type == "Boolean" else self.slave.getReal)([variable.valueReference])[
+            0
+        ]
+
+    def read(self):
+        return {name: self[name] for name in self.outputs}
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.slave.freeInstance()

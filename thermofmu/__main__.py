@@ -1,0 +1,5 @@
+"""`python -m thermofmu`."""
+
+from .cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Turning a unit into an FMU."""

@@ -1,0 +1,1 @@
+"""Coupling FMUs into a machine. This code knows FMI and port names, never a particular unit."""

@@ -1,0 +1,193 @@
+"""A machine's equations as one system on plain floats, with no communication step."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ..model.binding import Binding, Evaluation, Instant
+from ..model.errors import InputError, SimulationError
+from ..model.loading import explain, load_unit
+from ..solver.driver import ENDLESS_EVENTS, EVENTS_AT_ONCE
+from ..solver.layout import Layout
+from ..solver.tracing import Trace
+from .machine import Machine, Part
+
+_INSTANT = Instant()
+
+
+class FloatUnit:
+    """A unit whose own methods run on floats. `memory` is laid out as in its FMU."""
+
+    def __init__(self, part: Part) -> None:
+        if part.source is None or (unit := load_unit(part.source)(**part.member.build)).scripted:
+            raise InputError(
+                f"The reference target needs equations, and {part.name} has none to give. Use --target python."
+            )
+        self.name, self._source, self.unit = part.name, Path(part.source), unit
+        self.dependencies = Trace(type(unit)(**part.member.build)).dependencies("instant")
+        self.layout, self._binding = Layout(unit), Binding(unit)
+        self.memory = self.layout.defaults()
+        self.index = {scalar.name: scalar.index for scalar in self.layout.scalars}
+        self.outputs = [self.index[signal.name] for signal in part.outputs]
+        self._varying = self.layout.names("input", "state", "discrete")
+        self._last = Evaluation({}, {}, [])
+        self.start_failure: SimulationError | None = None
+
+    def _named(self, error: Exception, time: float) -> SimulationError:
+        problem = str(error) if isinstance(error, SimulationError) else explain(error, self._source)
+        return SimulationError(f"{self.name} at t = {time:.9g} s: {problem.rstrip('.')}.")
+
+    def write(self, values: Mapping[str, float]) -> None:
+        for name, value in values.items():
+            self.memory[self.index[name]] = value
+
+    def read(self) -> list[float]:
+        """Start the unit afresh. A failure is kept, since other units may not have given their values yet."""
+        layout, self.start_failure = self.layout, None
+        try:
+            self._binding.assign(layout.unpack(self.memory, layout.names("parameter", "input")))
+            try:
+                layout.pack(self.memory, self._binding.start(0.0))
+            except (SimulationError, ArithmeticError, ValueError) as error:
+                raise self._named(error, 0.0) from None
+            for _ in range(EVENTS_AT_ONCE):
+                self.evaluate(0.0)
+                if not self.fire():
+                    return [self.memory[index] for index in self.outputs]
+            raise self._named(SimulationError(ENDLESS_EVENTS), 0.0)
+        except SimulationError as error:
+            self.start_failure = error
+            return [math.nan] * len(self.outputs)
+
+    def evaluate(self, time: float) -> None:
+        """Compute outputs, flows and derivatives from what `memory` holds."""
+        layout, memory = self.layout, self.memory
+        self._binding.assign(layout.unpack(memory, self._varying))
+        try:
+            self._last = self._binding.evaluate(time, _INSTANT)
+            layout.pack(memory, self._last.results)
+            layout.pack(memory, self._last.derivatives, "der({})")
+        except (SimulationError, ArithmeticError, ValueError, TypeError) as error:
+            raise self._named(error, time) from None
+
+    @property
+    def has_events(self) -> bool:
+        return bool(self._last.events)
+
+    @property
+    def due(self) -> bool:
+        """Whether the last evaluation found an event to fire."""
+        return any(event.armed and event.distance >= 0 for event in self._last.events)
+
+    def fire(self) -> bool:
+        """Apply the first event that is due, if any."""
+        for event in self._last.events:
+            if event.armed and event.distance >= 0:
+                self.layout.pack(self.memory, event.changes)
+                return True
+        return False
+
+
+class CoupledSystem:
+    """y holds every state, then the integral of every flow."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.units = {name: FloatUnit(part) for name, part in machine.parts.items()}
+        self._links: dict[FloatUnit, list[tuple[int, FloatUnit, int]]] = {unit: [] for unit in self.units.values()}
+        for target, source in machine.wiring.sources.items():
+            (into, i), (out, j) = self._place(target), self._place(source)
+            self._links[into].append((i, out, j))
+        self._schedule = self._scheduled([self.units[name] for name in reversed(machine.wiring.order)])
+        scalars = [(unit, scalar) for unit in self.units.values() for scalar in unit.layout.scalars]
+        self._states = [(unit.memory, s.index) for unit, s in scalars if s.kind == "state"]
+        self._rates = [
+            (unit.memory, s.index) for kind in ("derivative", "flow") for unit, s in scalars if s.kind == kind
+        ]
+        self._outputs = [(unit.memory, index) for unit in self.units.values() for index in unit.outputs]
+        self.nominals = np.array([s.variable.nominal or 1.0 for _, s in scalars if s.kind == "state"], float)
+        self.flow_columns = [machine.columns[f"{unit.name}.{s.name}"] for unit, s in scalars if s.kind == "flow"]
+        self.evaluations = 0
+
+    def _place(self, name: str) -> tuple[FloatUnit, int]:
+        unit, _, variable = name.partition(".")
+        return self.units[unit], self.units[unit].index[variable]
+
+    def _scheduled(self, waiting: list[FloatUnit]) -> list[FloatUnit]:
+        """An order of evaluations that settles every signal. A volume comes twice: to publish, and to book."""
+        wanted = {(out, j) for links in self._links.values() for _, out, j in links}
+        unknown = {(out, j) for out, j in wanted if j in out.dependencies}
+        schedule = []
+
+        def open_inputs(unit: FloatUnit) -> set[int]:
+            return {i for i, out, j in self._links[unit] if (out, j) in unknown}
+
+        def would_give(unit: FloatUnit) -> set[tuple[FloatUnit, int]]:
+            return {(out, j) for out, j in unknown if out is unit and not unit.dependencies[j] & open_inputs(unit)}
+
+        while waiting:
+            ready = next((unit for unit in waiting if not open_inputs(unit)), None)
+            unit = ready or max(waiting, key=lambda unit: len(would_give(unit)))
+            if not ready and not would_give(unit):
+                members = ", ".join(sorted({out.name for out, _ in unknown}))
+                raise InputError(
+                    f"The outputs of {members} form an algebraic loop, which the reference target cannot solve."
+                )
+            unknown -= would_give(unit)
+            schedule.append(unit)
+            if ready:
+                waiting.remove(ready)
+        return schedule
+
+    def states(self) -> list[float]:
+        return [memory[index] for memory, index in self._states]
+
+    def row(self) -> np.ndarray:
+        """The outputs of the last evaluation."""
+        return np.array([memory[index] for memory, index in self._outputs])
+
+    def rates(self, time: float, y: np.ndarray) -> np.ndarray:
+        """dy/dt."""
+        self.evaluations += 1
+        for (memory, index), value in zip(self._states, y.tolist(), strict=False):
+            memory[index] = value
+        for unit in self._schedule:
+            for i, out, j in self._links[unit]:
+                unit.memory[i] = out.memory[j]
+            unit.evaluate(time)
+        rates = np.array([memory[index] for memory, index in self._rates])
+        if not np.isfinite(rates).all():
+            unit, scalar = next(
+                (unit, s)
+                for unit in self.units.values()
+                for s in unit.layout.scalars
+                if not math.isfinite(unit.memory[s.index])
+            )
+            raise SimulationError(
+                f"{unit.name} at t = {time:.9g} s: {scalar.name} = {unit.memory[scalar.index]} is not finite."
+            )
+        return rates
+
+    def jacobian(self, time: float, y: np.ndarray) -> np.ndarray:
+        """Forward differences in the states. Nothing depends on the integrals."""
+        base, jacobian = self.rates(time, y), np.zeros((len(y), len(y)))
+        for i, nominal in enumerate(self.nominals):
+            moved = y.copy()
+            moved[i] += 1e-8 * max(abs(y[i]), nominal)
+            jacobian[:, i] = (self.rates(time, moved) - base) / (moved[i] - y[i])
+        return jacobian
+
+    def due(self, time: float, y: np.ndarray) -> bool:
+        """Whether any event has to fire at this point."""
+        self.rates(time, y)
+        return any(unit.due for unit in self.units.values())
+
+    def fire(self, time: float, y: np.ndarray) -> np.ndarray:
+        """y after all events at this point."""
+        for _ in range(EVENTS_AT_ONCE):
+            if not self.due(time, y):
+                return y
+            next(unit for unit in self.units.values() if unit.due).fire()
+            y = np.concatenate([self.states(), y[len(self._states) :]])
+        raise SimulationError(f"At t = {time:.9g} s, {ENDLESS_EVENTS}.")

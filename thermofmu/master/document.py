@@ -1,0 +1,130 @@
+"""Reads a TOML file as people save it, and keeps enough of it to say where a mistake is."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..model.errors import InputError, nearest
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+)  # fmt: skip
+_TYPE_NAMES = {str: "text in quotes", dict: "a table", list: "a list", int: "a whole number", bool: "true or false"}
+
+
+def read_text(path: Path) -> str:
+    """A text file's content, in UTF-8 or whatever its byte-order mark says, with plain line ends."""
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from None
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in raw[:2]:  # UTF-16 with no mark
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: this is not {encoding.upper()} text. Save the file as UTF-8.") from None
+    return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
+
+
+class Node:
+    """A value in a document, or one given on the command line, with where it came from."""
+
+    def __init__(self, value: Any, origin: str, path: Path | None = None, name: str = "") -> None:
+        self.value, self.origin, self.path, self.name = value, origin, path, name
+
+    def error(self, problem: object) -> InputError:
+        return InputError(f"{self.origin}: {problem}")
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Put this value's place before any InputError of the block."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(error) from None
+
+    def of(self, kind: type) -> Any:
+        """The value, which must be of this type. A table's or a list's elements are Nodes again."""
+        if not isinstance(self.value, kind) or (kind is int and isinstance(self.value, bool)):
+            raise self.error(f"'{self.name}' must be {_TYPE_NAMES[kind]}.")
+        return self.value
+
+    def table(self, allowed: Iterable[str] | None = None, required: Iterable[str] = ()) -> dict[str, "Node"]:
+        """The entries of a table, which may have only the allowed keys."""
+        entries: dict[str, Node] = self.of(dict)
+        for key, entry in entries.items():
+            if allowed is not None and key not in allowed:
+                raise entry.error(f"'{key}' has no meaning in '{self.name}'. {nearest(key, allowed)}")
+        for key in required:
+            if key not in entries:
+                raise self.error(f"'{self.name}' needs an entry `{key} = ...`.")
+        return entries
+
+    def get(self, key: str, default: Any) -> "Node":
+        """A table's entry, or the default in the table's place."""
+        return self.table().get(key) or Node(default, self.origin, self.path, key)
+
+    def leaves(self, prefix: str = "") -> Iterator[tuple[str, "Node"]]:
+        """The values under a table, by dotted names. A list's elements are NAME[1], NAME[2], ..."""
+        for key, entry in self.table().items():
+            if isinstance(entry.value, dict):
+                yield from entry.leaves(f"{prefix}{key}.")
+            elif isinstance(entry.value, list):
+                yield from ((f"{prefix}{key}[{i}]", element) for i, element in enumerate(entry.value, 1))
+            else:
+                yield prefix + key, entry
+
+    def overlaid(self, other: "Node") -> "Node":
+        """This document with another laid over it: tables merge, and anything else is replaced."""
+        if not (isinstance(self.value, dict) and isinstance(other.value, dict)):
+            return other
+        merged = dict(self.value)
+        for key, entry in other.value.items():
+            merged[key] = merged[key].overlaid(entry) if key in merged else entry
+        return Node(merged, other.origin, other.path, other.name)
+
+
+def read_document(path: Path) -> Node:
+    """The top table of a TOML file."""
+    text = read_text(path)
+    try:
+        content = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        problem, _, place = str(error).partition(" (at ")
+        line = found[1] if (found := re.match(r"line (\d+)", place)) else text.count("\n") + 1
+        raise InputError(f"{path}, line {line}: not valid TOML: {problem}. Correct that line.") from None
+    searchable = re.sub(r"(?m)^[ \t]*#.*", "", text)
+
+    # tomllib keeps no positions, so each key is looked for from where its table was found.
+    def wrap(value: Any, name: str, offset: int) -> Node:
+        origin = f"{path}, line {searchable.count(chr(10), 0, offset) + 1}"
+        if isinstance(value, dict):
+            value = {key: wrap(entry, key, _find_key(searchable, key, offset)) for key, entry in value.items()}
+        elif isinstance(value, list):
+            elements = []
+            for element in value:
+                offset = _find_element(searchable, element, offset)
+                elements.append(wrap(element, name, offset))
+            value = elements
+        return Node(value, origin, path, name)
+
+    return wrap(content, path.name, 0)
+
+
+def _find_key(text: str, key: str, offset: int) -> int:
+    found = re.compile(rf"""(?m)(?:^|[\[{{,.])[ \t]*["']?({re.escape(key)})["']?[ \t]*[=.\]]""").search(text, offset)
+    return found.start(1) if found else offset
+
+
+def _find_element(text: str, element: Any, offset: int) -> int:
+    parts = element if isinstance(element, list) else [element]
+    found = re.compile(r"""["']\s*,\s*["']""".join(re.escape(str(part)) for part in parts)).search(text, offset)
+    return found.start() if found else offset

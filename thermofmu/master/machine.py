@@ -1,0 +1,140 @@
+"""A scenario with its units loaded, its settings understood and its wiring checked: all that a run needs."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from ..export.building import cached_fmu
+from ..model.catalogue import find_unit
+from ..model.errors import InputError, nearest
+from ..model.quantities import check_bounds, looks_like_quantity, parse_value
+from .document import Node
+from .expressions import Expression
+from .interface import Interface, Signal, unpack
+from .scenario import Member, Scenario
+from .wiring import Wiring, owner
+
+
+@dataclass
+class Part:
+    """One instance of an FMU."""
+
+    name: str
+    member: Member
+    interface: Interface
+    archive: Path
+    #: The unit's Python file, unless the scenario names a finished FMU.
+    source: Path | None
+    #: Parameters and constant inputs. Those with a formula are filled in at initialisation.
+    values: dict[str, float] = field(default_factory=dict)
+    formulas: dict[str, Expression] = field(default_factory=dict)
+
+    @cached_property
+    def outputs(self) -> list[Signal]:
+        """The Real outputs, then the Boolean ones."""
+        return sorted(self.interface.having("output").values(), key=lambda signal: signal.boolean)
+
+    def assign(self, name: str, value: float) -> None:
+        """Set a value, within its bounds."""
+        signal = self.interface.signals[name]
+        with self.member.settings[name].blamed():
+            check_bounds(f"{self.name}.{name}", value, signal.unit, signal.min, signal.max)
+        self.values[name] = value
+
+    def check_formulas(self) -> None:
+        """Hold the values that formulas gave at initialisation to their bounds."""
+        for name in self.formulas:
+            self.assign(name, self.values[name])
+
+
+class Machine:
+    """Variables are known here by their full names, `unit.variable`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.parts = {name: _load(name, member) for name, member in scenario.members.items()}
+        self.signals = {
+            f"{part.name}.{name}": signal
+            for part in self.parts.values()
+            for name, signal in part.interface.signals.items()
+        }
+        self.wiring = Wiring(scenario, {name: part.interface for name, part in self.parts.items()})
+        #: The place of each output in a row of results.
+        outputs = (f"{part.name}.{signal.name}" for part in self.parts.values() for signal in part.outputs)
+        self.columns = {name: column for column, name in enumerate(outputs)}
+        self.names = {*scenario.numbers, *self.signals}
+        for part in self.parts.values():
+            self._settle(part)
+        self.wiring.check_inputs()
+        #: Every unit has finished a step after each multiple of this many base steps.
+        self.common_steps = math.lcm(*(member.every for member in scenario.members.values()))
+        self.steps = math.ceil(scenario.stop / (scenario.step * self.common_steps) * (1 - 1e-12)) * self.common_steps
+
+    def starting_order(self) -> list[Part]:
+        """Units that others start from come first, then storage: if one of them fails, later values mean nothing."""
+        formulas = [formula for part in self.parts.values() for formula in part.formulas.values()]
+        started_from = {owner(name) for formula in formulas for name in formula.names if name in self.columns}
+        return [self.parts[name] for name in sorted(self.wiring.order[::-1], key=lambda name: name not in started_from)]
+
+    def expression(self, node: Node, reductions: tuple[str, ...] = ()) -> Expression:
+        """An expression over this machine's variables and the scenario's parameters."""
+        text = node.of(str)
+        with node.blamed():
+            expression = Expression(text, reductions)
+            expression.check_names(self.names)
+        return expression
+
+    @property
+    def constants(self) -> dict[str, float]:
+        """Whatever an expression may name that does not change during the run."""
+        values = {f"{part.name}.{name}": value for part in self.parts.values() for name, value in part.values.items()}
+        return self.scenario.numbers | values
+
+    def _settle(self, part: Part) -> None:
+        settable = part.interface.having("parameter", "input")
+        for name, signal in settable.items():
+            if f"{part.name}.{name}" not in self.wiring.sources:
+                part.values[name] = signal.start or 0.0
+        for name, node in part.member.settings.items():
+            if name not in settable:
+                raise node.error(_not_settable(part, name))
+            if name not in part.values:
+                source = self.wiring.sources[f"{part.name}.{name}"]
+                raise node.error(
+                    f"{part.name}.{name} is driven by {source}, so it cannot be set. Remove one of the two."
+                )
+            signal, given = settable[name], node.value
+            if not isinstance(given, str) or looks_like_quantity(given) or not self._is_formula(given, signal):
+                with node.blamed():
+                    value = parse_value(given, signal.unit, signal.difference)
+                part.assign(name, value)
+            elif (formula := self.expression(node)).names <= self.scenario.numbers.keys():
+                part.assign(name, float(formula(self.scenario.numbers)))
+            else:
+                part.formulas[name] = formula
+
+    def _is_formula(self, text: str, signal: Signal) -> bool:
+        """False for the mistakes that `parse_value` explains better, and for the words of a Boolean."""
+        return text in self.names or not (signal.boolean or "," in text or text.strip().lower() in ("", "nan", "inf"))
+
+
+def _not_settable(part: Part, name: str) -> str:
+    if name in part.interface.choices:
+        return f"'{name}' is fixed when {part.name} is built. Give it in the scenario, as build = {{ {name} = ... }}."
+    what = "computes" if name in part.interface.signals else "has no parameter or input"
+    return f"{part.name} {what} '{name}'. {nearest(name, part.interface.having('parameter', 'input'))}"
+
+
+def _load(name: str, member: Member) -> Part:
+    model = member.model
+    folder = model.path.parent if model.path else Path()
+    with model.blamed():
+        if model.value.lower().endswith(".fmu"):
+            if member.build:
+                raise InputError("a finished FMU cannot be built again. Remove `build`, or name the unit's .py file.")
+            archive = (folder / model.value).absolute()
+            return Part(name, member, Interface(unpack(archive)), archive, None)
+        source = find_unit(model.value, folder)
+    built = cached_fmu(source, member.build)
+    return Part(name, member, Interface(built.unpacked), built.archive, source)

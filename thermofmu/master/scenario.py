@@ -1,0 +1,188 @@
+"""Reads a scenario file and applies the user's settings. docs/scenarios.md describes the format."""
+
+import keyword
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..model.catalogue import find_scenario
+from ..model.errors import InputError, nearest
+from ..model.quantities import check_bounds, parse_value
+from .document import Node, read_document
+
+FORMAT_VERSION = 1
+_SECTIONS = (
+    "version",
+    "extends",
+    "description",
+    "connections",
+    "run",
+    "parameters",
+    "units",
+    "cycle",
+    "metrics",
+    "plots",
+)
+
+
+@dataclass
+class ScenarioParameter:
+    """A number in `unit`, or a text if the unit is None."""
+
+    value: Any
+    unit: str | None
+    description: str
+
+
+@dataclass
+class Member:
+    """One unit of the machine, as the scenario gives it."""
+
+    model: Node
+    build: dict[str, Any]
+    settings: dict[str, Node]
+    #: It steps once in this many base steps.
+    every: int
+
+
+@dataclass
+class Scenario:
+    """A machine before its units are loaded."""
+
+    name: str
+    description: str
+    document: Node
+    stop: float
+    step: float
+    #: Time between the rows of the result.
+    interval: float
+    parameters: dict[str, ScenarioParameter]
+    members: dict[str, Member] = field(default_factory=dict)
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The numeric parameters."""
+        return {name: parameter.value for name, parameter in self.parameters.items() if parameter.unit is not None}
+
+    def text(self, node: Node) -> str:
+        """A text with each `$name` replaced by that text parameter."""
+        texts = {name: parameter.value for name, parameter in self.parameters.items() if parameter.unit is None}
+
+        def replace(match: re.Match[str]) -> str:
+            if match[1] not in texts:
+                raise node.error(f"there is no text parameter '{match[1]}'. {nearest(match[1], texts)}")
+            return texts[match[1]]
+
+        return re.sub(r"\$(\w+)", replace, node.of(str))
+
+
+def read_scenario(
+    name: str | Path, settings: Mapping[str, Any] | None = None, times: Mapping[str, Any] | None = None
+) -> Scenario:
+    """A built-in scenario or a file. `times` may override stop, step and interval."""
+    path = find_scenario(name)
+    document = _with_bases(path, ())
+    given = {key: Node(value, f"--set {key}={value}", name=key) for key, value in (settings or {}).items()}
+    parameters = {
+        _checked_name(entry): _parameter(entry, given.pop(key, None))
+        for key, entry in document.get("parameters", {}).table().items()
+    }
+    description = document.get("description", "").of(str)
+    scenario = Scenario(path.stem, description, document, *_times(document, times or {}), parameters)
+    for entry in document.table(required=("units",))["units"].table().values():
+        scenario.members[_checked_name(entry)] = _member(entry, scenario)
+    if not scenario.members:
+        raise document.error('the scenario has no units. Add a table like [units.tank] with `model = "volume"`.')
+    for key, node in given.items():
+        owner, _, variable = key.partition(".")
+        if owner not in scenario.members or not variable:
+            choices = scenario.members if variable else [*parameters, *(f"{m}.PARAMETER" for m in scenario.members)]
+            raise node.error(
+                f"the scenario has no {'unit' if variable else 'parameter'} '{owner}'. {nearest(owner, choices)}"
+            )
+        member = scenario.members[owner]
+        if variable in member.build:
+            member.build[variable] = node.value
+        else:
+            member.settings[variable] = node
+    return scenario
+
+
+def _with_bases(path: Path, extending: tuple[Path, ...]) -> Node:
+    document = read_document(path)
+    entries = document.table()
+    if "version" not in entries:
+        raise document.error(f"a scenario starts with the line `version = {FORMAT_VERSION}`. Add it.")
+    if not 1 <= entries["version"].of(int) <= FORMAT_VERSION:
+        raise entries["version"].error(f"this thermofmu reads scenario versions up to {FORMAT_VERSION}. Upgrade it.")
+    document.table(_SECTIONS)
+    if "extends" not in entries:
+        return document
+    name = entries["extends"].of(str)
+    with entries["extends"].blamed():
+        base = find_scenario(name, path.parent)
+        if base.resolve() in (*extending, path.resolve()):
+            raise InputError(f"{base.name} extends itself. Remove one `extends` of the circle.")
+    return _with_bases(base, (*extending, path.resolve())).overlaid(document)
+
+
+def _checked_name(entry: Node) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", entry.name) or keyword.iskeyword(entry.name) or entry.name == "time":
+        raise entry.error(
+            f"'{entry.name}' cannot be a name. Use letters, digits and _, and no word like 'in' or 'time'."
+        )
+    return entry.name
+
+
+def _number(node: Node, unit: str) -> float:
+    if isinstance(node.value, (list, dict)):
+        raise node.error(f"'{node.name}' must be one number.")
+    with node.blamed():
+        return parse_value(node.value, unit)
+
+
+def _parameter(entry: Node, given: Node | None) -> ScenarioParameter:
+    if not isinstance(entry.value, dict):
+        raise entry.error(f'write a parameter as {entry.name} = {{ value = ..., unit = "..." }} or {{ text = "..." }}.')
+    description = entry.get("description", "").of(str)
+    if "text" in entry.table():
+        text = entry.table(("text", "description"))["text"].of(str)
+        return ScenarioParameter(text if given is None else str(given.value), None, description)
+    keys = entry.table(("value", "unit", "min", "max", "description"), required=("value", "unit"))
+    unit, chosen = keys["unit"].of(str), given or keys["value"]
+    value = _number(chosen, unit)
+    low, high = (_number(keys[key], unit) if key in keys else None for key in ("min", "max"))
+    with chosen.blamed():
+        check_bounds(entry.name, value, unit, low, high)
+    return ScenarioParameter(value, unit, description)
+
+
+def _times(document: Node, given: Mapping[str, Any]) -> tuple[float, float, float]:
+    nodes = dict(document.get("run", {}).table(("stop", "step", "interval")))
+    nodes |= {key: Node(value, f"--{key} {value}", name=key) for key, value in given.items() if value is not None}
+    times = {key: _number(node, "s") for key, node in nodes.items()}
+    for key in ("stop", "step"):
+        if key not in times:
+            raise document.error(f"the scenario gives no {key}. Add `{key} = ...` under [run].")
+    for key, value in times.items():
+        if not (value > 0 and math.isfinite(value)):
+            raise nodes[key].error(f"the {key} must be a positive time.")
+    if times["stop"] / times["step"] > 1e12:
+        raise nodes["step"].error("that would take more than 1e12 steps. Use a longer step or an earlier stop.")
+    return times["stop"], times["step"], times.get("interval", times["step"])
+
+
+def _member(entry: Node, scenario: Scenario) -> Member:
+    model = entry.table(("model", "build", "set", "every"), required=("model",))["model"]
+    build = {
+        key: scenario.text(node) if isinstance(node.value, str) else node.value
+        for key, node in entry.get("build", {}).leaves()
+    }
+    every = entry.get("every", 1)
+    if every.of(int) < 1:
+        raise every.error("'every' counts base steps, so it must be 1 or more.")
+    model = Node(scenario.text(model), model.origin, model.path, model.name)
+    return Member(model, build, dict(entry.get("set", {}).leaves()), every.value)

@@ -1,0 +1,34 @@
+"""How a unit is declared. The functions for its equations are in `thermofmu.model.maths`."""
+
+from .ports import (
+    CompliantFlowPort,
+    CompliantStoragePort,
+    FlowPort,
+    HeatFlowPort,
+    HeatStoragePort,
+    Port,
+    StoragePort,
+)
+from .unit import Experiment, Explicit, Stiff, Unit
+from .variables import Choice, Discrete, Flow, Input, Output, Parameter, State
+
+__all__ = [
+    "Choice",
+    "CompliantFlowPort",
+    "CompliantStoragePort",
+    "Discrete",
+    "Experiment",
+    "Explicit",
+    "Flow",
+    "FlowPort",
+    "HeatFlowPort",
+    "HeatStoragePort",
+    "Input",
+    "Output",
+    "Parameter",
+    "Port",
+    "State",
+    "Stiff",
+    "StoragePort",
+    "Unit",
+]

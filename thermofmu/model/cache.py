@@ -1,0 +1,65 @@
+"""The folder of things that are slow to make. Entries are named after their content and appear whole or not at all."""
+
+import atexit
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def cache_folder(name: str) -> Path:
+    """A folder under $THERMOFMU_CACHE or the user's cache, or under a temporary one where those cannot be written."""
+    from platformdirs import user_cache_path
+
+    folder = Path(os.environ.get("THERMOFMU_CACHE") or user_cache_path("thermofmu")).absolute() / name
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            return folder
+    except OSError:
+        pass
+    folder = _temporary() / name
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
+@cache
+def _temporary() -> Path:
+    folder = tempfile.mkdtemp(prefix="thermofmu-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+def digest(*parts: str | bytes) -> str:
+    """A name for this content."""
+    hashed = hashlib.sha256()
+    for part in parts:
+        hashed.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
+    return hashed.hexdigest()[:32]
+
+
+@cache
+def library_digest(folders: tuple[str, ...], packages: tuple[str, ...]) -> str:
+    """A name for the present code of some of the library's folders, with the versions of the packages they use."""
+    files = [path for folder in folders for path in sorted((PACKAGE / folder).glob("*.*")) if path.is_file()]
+    return digest(*(path.read_bytes() for path in files), *map(version, packages))
+
+
+@contextmanager
+def atomically(target: Path) -> Iterator[Path]:
+    """A path to make a file or folder at. It is moved to `target` once the block has ended well."""
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial-") as scratch:
+        draft = Path(scratch) / target.name
+        yield draft
+        try:
+            os.replace(draft, target)
+        except OSError:
+            if not (draft.is_dir() and target.is_dir()):  # otherwise another process has made the same folder
+                raise

@@ -1,0 +1,98 @@
+"""Ports: groups of variables that a scenario joins in one line, member to member by name.
+
+Every port is an inlet or an outlet. Its flows are positive in that direction and may reverse. An outlet joins an
+inlet, so both neighbours book the same number and no connection needs a change of sign.
+"""
+
+from typing import Any, ClassVar, Self
+
+from .maths import Real, where
+from .variables import Declaration, Flow, Input, Output
+
+
+class Port(Declaration):
+    """Base of all ports. Declare the members as on a unit, with each flow as it is at an inlet (`brings=...`)."""
+
+    #: Whether the port carries the unit's `fluid`. Only ports of one fluid can be joined.
+    has_fluid: ClassVar[bool] = False
+    #: Set on a unit's own copy of the port.
+    unit: Any = None
+
+    def __init__(self, description: str, direction: int) -> None:
+        self.description, self.direction = description, direction
+
+    @classmethod
+    def inlet(cls, description: str) -> Self:
+        """A port whose flows are positive into the unit."""
+        return cls(description, 1)
+
+    @classmethod
+    def outlet(cls, description: str) -> Self:
+        """A port whose flows are positive out of the unit."""
+        return cls(description, -1)
+
+
+class StoragePort(Port):
+    """The side of a fluid joint that holds mass: it publishes its state and books the flow it is given."""
+
+    has_fluid = True
+    p = Output("Pa", "pressure", min=0, nominal=1e5)
+    h = Output("J/kg", "specific enthalpy of fluid that leaves here", nominal=1e5)
+    mdot = Input(0.0, "kg/s", "mass flow", brings="mass", nominal=1e-3)
+    Hdot = Input(0.0, "W", "enthalpy flow", brings="energy", nominal=100)
+
+
+class FlowPort(Port):
+    """The side of a fluid joint that computes the flow from its neighbour's state."""
+
+    has_fluid = True
+    p = Input(lambda unit: unit.fluid.room.p, "Pa", "pressure of the neighbour", min=0, nominal=1e5)
+    h = Input(lambda unit: unit.fluid.room.h, "J/kg", "specific enthalpy that the neighbour delivers", nominal=1e5)
+    mdot = Flow("kg/s", "mass flow", brings="mass", nominal=1e-3)
+    Hdot = Flow("W", "enthalpy flow", brings="energy", nominal=100)
+
+    def carry(self, mdot: Real, h: Real) -> None:
+        """Set the mass flow together with the enthalpy that it carries."""
+        self.mdot, self.Hdot = mdot, mdot * h
+
+
+class CompliantStoragePort(StoragePort):
+    """A storage port that also tells how its pressure will move, for joints of low resistance."""
+
+    rho = Output("kg/m3", "density of fluid that leaves here", min=0, nominal=1)
+    compliance = Output("Pa/kg", "pressure rise per mass received", nominal=1e7)
+    drift = Output("Pa/s", "rate of change of the pressure with this port shut", nominal=100)
+
+    def publish(self, p: Real, h: Real, rho: Real, compliance: Real) -> None:
+        """Set all outputs. The drift is what the flow through this port does not explain of the last step."""
+        self.p, self.h, self.rho, self.compliance = p, h, rho, compliance
+        elapsed, rise = self.unit.elapsed, p - self.unit.at_step_start(p)
+        self.drift = where(elapsed > 0, lambda: rise / elapsed - compliance * self.direction * self.mdot, 0.0)
+
+
+class CompliantFlowPort(FlowPort):
+    """A flow port that works against its neighbour's predicted pressure, where a held one would make it ring."""
+
+    rho = Input(lambda unit: unit.fluid.room.rho, "kg/m3", "density that the neighbour delivers", min=0, nominal=1)
+    compliance = Input(0.0, "Pa/kg", "the neighbour's pressure rise per mass received", optional=True, nominal=1e7)
+    drift = Input(0.0, "Pa/s", "rate of change of its pressure with this port shut", optional=True, nominal=100)
+
+    @property
+    def p_predicted(self) -> Real:
+        """The neighbour's pressure now, given the time and the mass sent since the step began."""
+        sent = -self.direction * self.unit.passed(f"{self.name}.mdot")
+        return self.p + self.drift * self.unit.elapsed + self.compliance * sent
+
+
+class HeatStoragePort(Port):
+    """The side of a thermal joint that publishes its temperature and books the heat it is given."""
+
+    T = Output("K", "temperature", min=0, nominal=300)
+    Q = Input(0.0, "W", "heat flow", brings="energy", nominal=10)
+
+
+class HeatFlowPort(Port):
+    """The side of a thermal joint that computes the heat flow."""
+
+    T = Input(298.15, "K", "temperature of the neighbour", min=0, nominal=300)
+    Q = Flow("W", "heat flow", brings="energy", nominal=10)

@@ -1,0 +1,87 @@
+"""Physical units, written as Modelica writes them (`m3`, `J/(kg.K)`) and understood through Pint."""
+
+import math
+import re
+from functools import cache
+from typing import Any
+
+from .errors import InputError
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*((?:[^\W\d]|[°%]|1?/\s*[a-z]).*?)?\s*")
+_FMI_BASES = {
+    "[mass]": "kg", "[length]": "m", "[time]": "s", "[current]": "A",
+    "[temperature]": "K", "[substance]": "mol", "[luminosity]": "cd",
+}  # fmt: skip
+
+
+@cache
+def _registry() -> Any:
+    import pint  # takes half a second, which plain SI numbers never pay
+
+    return pint.UnitRegistry()
+
+
+@cache
+def _parse(unit: str) -> Any:
+    text = re.sub(r"(?<=[A-Za-z])(-?\d+)", r"**\1", unit).replace(".", "*")
+    try:
+        return _registry().parse_units("1" + text if text.startswith("/") else text)
+    except Exception:  # Pint's parser raises many kinds
+        raise InputError(f"'{unit}' is not a unit. Write it like K, degC, bar, g, m3, kg/s or J/(kg.K).") from None
+
+
+@cache
+def to_si(unit: str) -> tuple[float, float]:
+    """The factor and offset that turn a number in this unit into SI."""
+    if unit in ("1", "", "bool"):
+        return 1.0, 0.0
+    zero, one = (_registry().Quantity(x, _parse(unit)).to_base_units().magnitude for x in (0.0, 1.0))
+    return (round(one - zero, 12) if zero else one), zero
+
+
+def from_si(value: Any, unit: str) -> Any:
+    """An SI number or array expressed in `unit`."""
+    factor, offset = to_si(unit)
+    return (value - offset) / factor
+
+
+def base_exponents(unit: str) -> dict[str, int]:
+    """The powers of the SI base units in `unit`."""
+    return {_FMI_BASES[name]: int(power) for name, power in _parse(unit).dimensionality.items()}
+
+
+def looks_like_quantity(text: str) -> bool:
+    """Whether the text is a number, with or without a unit after it."""
+    return _QUANTITY.fullmatch(text) is not None
+
+
+def parse_value(given: object, unit: str, difference: bool = False) -> float:
+    """The SI value of a number (taken as SI) or of text such as `32degC`, for a variable measured in `unit`."""
+    if unit == "bool":
+        words = {"true": 1.0, "on": 1.0, "1": 1.0, "1.0": 1.0, "false": 0.0, "off": 0.0, "0": 0.0, "0.0": 0.0}
+        if str(given).strip().lower() not in words:
+            raise InputError(f"'{given}' is neither true nor false.")
+        return words[str(given).strip().lower()]
+    match = _QUANTITY.fullmatch(str(given).replace("\N{MINUS SIGN}", "-"))
+    if match is None or not math.isfinite(float(match[1])):
+        hint = "Use a decimal point, not a comma." if re.search(r"\d,\d", str(given)) else "Write it like 0.5 or 55g."
+        raise InputError(f"'{given}' is not a number. {hint}")
+    number, written = float(match[1]), match[2]
+    if written is None or written == unit:
+        return number
+    if _parse(written).dimensionality != _parse(unit).dimensionality:
+        hint = " For degrees Celsius write degC." if unit == "K" else ""
+        raise InputError(f"'{given}' cannot be converted to {unit if unit != '1' else 'a pure number'}.{hint}")
+    factor, offset = to_si(written)
+    return number * factor + (0.0 if difference else offset)
+
+
+def check_bounds(name: str, value: float, unit: str, low: float | None, high: float | None) -> None:
+    """Refuse a value outside its declared range."""
+    if math.isfinite(value) and (low is None or value >= low) and (high is None or value <= high):
+        return
+    shown = "" if unit in ("1", "") else f" {unit}"
+    limits = [
+        f"{words} {limit:g}{shown}" for words, limit in (("at least", low), ("at most", high)) if limit is not None
+    ]
+    raise InputError(f"{name} = {value:g}{shown} is out of range: it must be {' and '.join(limits) or 'finite'}.")

@@ -1,0 +1,37 @@
+"""Runs a machine into a folder of result files."""
+
+import json
+from pathlib import Path
+
+from tqdm import tqdm
+
+from ..master.machine import Machine
+from ..master.rows import Block
+from ..master.simulation import simulate
+from ..model.cache import atomically
+from .files import RESULT, SUMMARY, CsvWriter, output_folder
+from .result import Result
+
+_BAR = "{desc}: {percentage:3.0f}%|{bar}| {n:.6g} of {total:.6g} s [{elapsed}<{remaining}]"
+
+
+def record(machine: Machine, target: str, folder: Path, with_report: bool, progress: bool | None) -> Result:
+    """Run, and write the files. They are written after a failure or an interrupt too."""
+    scenario, folder = machine.scenario, output_folder(folder)
+    discrete = [machine.signals[name].discrete for name in machine.columns]
+    hidden = None if progress is None else not progress
+    with (
+        CsvWriter(folder / RESULT, list(machine.columns), discrete) as table,
+        tqdm(
+            total=machine.steps * scenario.step, desc=scenario.name, bar_format=_BAR, disable=hidden, leave=False
+        ) as bar,
+    ):
+
+        def consume(block: Block) -> None:
+            table.add(block)
+            bar.update(min(float(block.time[-1]), bar.total) - bar.n)
+
+        summary = simulate(machine, target, consume)
+    with atomically(folder / SUMMARY) as draft:
+        draft.write_text(json.dumps(summary, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+    return Result(folder)

@@ -1,0 +1,47 @@
+"""Scenarios and results as text for a terminal."""
+
+from typing import Any
+
+from ..export.page import aligned
+from ..master.scenario import Scenario
+
+
+def scenario_page(scenario: Scenario) -> str:
+    """What a scenario is made of, what can be set, and what it reports."""
+    document = scenario.document
+    parameters = [
+        [name, p.value if p.unit is None else f"{p.value:g} {p.unit}", p.description]
+        for name, p in scenario.parameters.items()
+    ]
+    units = [
+        [name, member.model.value, ", ".join(f"{key} = {node.value}" for key, node in member.settings.items())]
+        for name, member in scenario.members.items()
+    ]
+    metrics = [
+        [name, *(str(node.get(key, "").value) for key in ("unit", "description"))]
+        for name, node in document.get("metrics", {}).table().items()
+    ]
+    tables = {"Parameters": parameters, "Units (set any UNIT.PARAMETER too)": units, "Metrics": metrics}
+    head = f"{scenario.name}: {scenario.description}\n\nRuns for {scenario.stop:g} s at a step of {scenario.step:g} s."
+    return "\n\n".join(
+        [head, *(f"{title}\n{aligned(rows)}" for title, rows in tables.items() if rows), f"File: {document.path}"]
+    )
+
+
+def result_text(summary: dict[str, Any]) -> str:
+    """The metrics and the audit of a run."""
+    rows = [
+        [
+            name,
+            f"none: {m['reason']}"
+            if m["value"] is None
+            else f"{m['value']:.6g} {'' if m['unit'] == '1' else m['unit']}",
+        ]
+        for name, m in summary["metrics"].items()
+    ]
+    errors = [f"{name} {balance['error']:.1e}" for name, balance in summary["audit"]["balances"].items()]
+    lines = [f"{summary['scenario']}: {summary['simulated_time']:g} s simulated in {summary['stepping_time']:.1f} s"]
+    lines += [aligned(rows)] if rows else []
+    if summary["cycles"] and summary["cycles"]["used"] and not summary["cycles"]["settled"]:
+        lines.append("The cycles are too few or too unlike to count as settled. Run longer.")
+    return "\n".join([*lines, f"Relative error of the balances: {', '.join(errors) or 'no unit declares one'}"])

@@ -1,0 +1,1 @@
+"""Tracing a unit, and stepping it from one communication point to the next."""

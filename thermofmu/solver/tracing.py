@@ -1,0 +1,184 @@
+"""Runs a unit's equations once on symbols, which turns them into expressions that can be differentiated and stored."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import casadi as ca
+
+from ..model import Unit
+from ..model.binding import Binding, Instant
+from ..model.checks import Check, Real, collecting
+from ..model.errors import InputError, nearest
+from .layout import Layout
+
+
+def column(*parts: Real) -> ca.SX:
+    """A dense column of expressions, which may be empty."""
+    return ca.densify(ca.vertcat(ca.SX(0, 1), *parts))
+
+
+@dataclass(frozen=True)
+class TracedEvent:
+    """An event, with the values of all states and discrete variables just after it."""
+
+    distance: ca.SX
+    armed: ca.SX
+    after: ca.SX
+
+
+class _Step(Instant):
+    """The communication step as symbols."""
+
+    def __init__(self, elapsed: ca.SX, passed: dict[str, ca.SX]) -> None:
+        self.elapsed, self._passed = elapsed, passed
+        self.latched: list[tuple[ca.SX, ca.SX]] = []
+
+    def passed(self, flow: str) -> Real:
+        if flow not in self._passed:
+            raise InputError(f"passed() takes the name of a Flow, not '{flow}'. {nearest(flow, self._passed)}")
+        return self._passed[flow]
+
+    def at_start(self, value: Real) -> Real:
+        self.latched.append((ca.SX.sym(f"latched{len(self.latched)}", ca.SX(value).numel()), ca.SX(value)))
+        return self.latched[-1][0]
+
+
+class Trace:
+    """A unit as expressions of `memory`, the symbols of its state vector.
+
+    Creating it extends the layout by the slots that the equations turn out to need.
+    """
+
+    def __init__(self, unit: Unit) -> None:
+        self.unit, self.layout, binding = unit, Layout(unit), Binding(unit)
+        layout = self.layout
+        self.memory = ca.SX.sym("memory", layout.size)
+        self.elapsed, begin = self.slot("elapsed"), self.slot("time")
+        self.given, self.stored = layout.names("parameter", "input"), layout.names("state", "discrete")
+        states, flows = layout.names("state"), layout.names("flow")
+
+        binding.assign(self._symbols(self.given))
+        with collecting() as self.start_checks:
+            self.start = self._join(binding.start(begin), self.stored)
+
+        passed = {name: ca.SX.sym(f"passed({name})", len(layout.indices[name])) for name in flows}
+        step, known = _Step(self.elapsed, passed), self._symbols(self.given + self.stored)
+        binding.assign(known)
+        with collecting() as checks:
+            evaluation = binding.evaluate(begin + self.elapsed, step)
+        for name, value in binding.read(list(known), "equations").items():
+            if value is not known[name]:
+                raise InputError(f"equations() assigns '{name}', which only start(), self.der or an event may change.")
+
+        self.derivatives = self._join(evaluation.derivatives, states)
+        self.outputs = self._join(evaluation.results, layout.names("output"))
+        self.flows = self._join(evaluation.results, flows)
+        self.checks: list[Check] = [*self._bounds(), *checks]
+        self.events = [
+            TracedEvent(*map(ca.SX, (e.distance, e.armed)), self._after(e.changes)) for e in evaluation.events
+        ]
+        if any(event.distance.numel() != 1 for event in self.events):
+            raise InputError("when() takes one value. For an array, state one event per element.")
+
+        self.passed = column(*passed.values())
+        self.latches, self.latched = (column(*(pair[i] for pair in step.latched)) for i in (0, 1))
+        self.passed_slots = self._extend(self.passed)
+        self.latch_slots = self._extend(self.latches)
+        self.trial_slots = self._extend(ca.SX.sym("trial", self.derivatives.numel() + self.passed.numel()))
+
+    def slot(self, name: str) -> ca.SX:
+        """The symbol of a clock or control slot."""
+        return self.memory[self.layout.slots[name]]
+
+    def symbols(self, names: list[str]) -> ca.SX:
+        """The symbols of these variables, end to end."""
+        return column(*self._symbols(names).values())
+
+    def _symbols(self, names: list[str]) -> dict[str, ca.SX]:
+        return {name: self.memory[list(self.layout.indices[name])] for name in names}
+
+    def _extend(self, symbols: ca.SX) -> list[int]:
+        self.memory = ca.vertcat(self.memory, symbols)
+        return list(self.layout.reserve(symbols.numel()))
+
+    def _join(self, values: Mapping[str, Real], names: list[str]) -> ca.SX:
+        parts = []
+        for name in names:
+            size = len(self.layout.indices[name])
+            try:
+                value = ca.SX(values[name] * 1.0)
+            except (TypeError, NotImplementedError):
+                raise InputError(f"'{name}' is assigned a {type(values[name]).__name__}, not a number.") from None
+            if value.numel() not in (1, size):
+                raise InputError(f"'{name}' has {size} elements, but is assigned {value.numel()}.")
+            if value.is_constant() and not value.is_regular():
+                raise InputError(
+                    f"'{name}' is assigned a value that is not finite. Functions of the `math` module do that to a "
+                    "traced variable: use those of thermofmu.model.maths."
+                )
+            parts.append(ca.repmat(ca.vec(value), size // value.numel(), 1))
+        return column(*parts)
+
+    def _after(self, changes: Mapping[str, Real]) -> ca.SX:
+        for name in changes.keys() - self.stored:
+            raise InputError(f"an event changes '{name}', which is no State or Discrete. {nearest(name, self.stored)}")
+        return self._join({**self._symbols(self.stored), **changes}, self.stored)
+
+    def _bounds(self) -> list[Check]:
+        """Inputs and states must keep within their declared bounds."""
+        checks = []
+        for scalar in self.layout.scalars:
+            variable, value = scalar.variable, self.memory[scalar.index]
+            if scalar.kind in ("input", "state"):
+                unit = "" if variable.unit == "1" else f" {variable.unit}"
+                for limit, sign, words in (
+                    (variable.min, 1, "below its minimum"),
+                    (variable.max, -1, "above its maximum"),
+                ):
+                    if limit is not None:
+                        message = f"{scalar.name} = {{:.6g}}{unit} is {words} of {limit:g}{unit}"
+                        checks.append(Check(value >= limit if sign > 0 else value <= limit, message, (value,)))
+        return checks
+
+    def at_instant(self, expression: ca.SX) -> ca.SX:
+        """An expression as it is when no step is under way."""
+        old = column(self.elapsed, self.passed, self.latches)
+        resting = ca.substitute(self.latched, column(self.elapsed, self.passed), ca.SX.zeros(1 + self.passed.numel()))
+        return ca.substitute(expression, old, column(0, ca.SX.zeros(self.passed.numel()), resting))
+
+    def dependencies(self, when: str) -> dict[int, set[int]]:
+        """For the index of each computed scalar, the indices of the variables that it is computed from.
+
+        `when` is "stepping", "instant" (as one coupled system has it) or "initialising".
+        """
+        layout = self.layout
+        states = layout.names("state")
+        indices = layout.of([*layout.names("output", "flow"), *(f"der({name})" for name in states)])
+        expressions = column(self.outputs, self.flows, self.derivatives)
+        if when == "stepping":
+            expressions = ca.substitute(
+                expressions, column(self.latches, self.passed), column(self.latched, self.flows)
+            )
+        else:
+            expressions = self.at_instant(expressions)
+        if when != "instant":  # a change of input can fire an event at once, and so change a discrete output
+            stored = self.symbols(self.stored)
+            after = stored
+            for event in self.events:
+                after = ca.if_else(self.at_instant(event.armed * event.distance), self.at_instant(event.after), after)
+            changed = [
+                i for i in range(stored.numel()) if any(not ca.is_equal(e.after[i], stored[i]) for e in self.events)
+            ]
+            after = column(*(after[i] if i in changed else stored[i] for i in range(stored.numel())))
+            expressions, indices = (
+                column(ca.substitute(expressions, stored, after), after),
+                indices + layout.of(self.stored),
+            )
+            if when == "initialising":
+                expressions = ca.substitute(expressions, stored, self.start)
+        # The graph is walked, since sparsity would miss whatever enters through a comparison or a table's cell.
+        index_of = {self.memory[scalar.index].element_hash(): scalar.index for scalar in layout.scalars}
+        found = ({symbol.element_hash() for symbol in ca.symvar(expressions[i])} for i in range(len(indices)))
+        return {
+            index: {index_of[h] for h in hashes if h in index_of} for index, hashes in zip(indices, found, strict=True)
+        }
