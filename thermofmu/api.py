@@ -120,5 +120,5 @@ def run(
     error = (KeyboardInterrupt if result.summary["status"] == "interrupted" else SimulationError)(
         result.summary["message"]
     )
-    error.result = result  # type: ignore[attr-defined]
+    error.result = result  # type: ignore[union-attr]
     raise error

@@ -255,7 +255,7 @@ def _gas_columns(
     T_dew, u_cold = line.at(top)[3], line.wet(triple, 1 / rho)["u"]
     edges, samples = np.empty((*rho.shape, 4)), np.empty((*rho.shape, 2, len(shares[0]), 3))
     for (cell, node), density in np.ndenumerate(rho):
-        near = source.point(density, T_dew[cell, node])
+        near = source.point(density, float(T_dew[cell, node]))
         if rho[cell].mean() > limits.rho_crit:
             near = source.find(source.point(density, 1.2 * limits.T_crit), "rho", density, "u", u_crit)
         has_wet = 1 / line.at(triple)[4] < rho[cell].mean() < limits.rho_crit

@@ -75,7 +75,8 @@ class Machine:
         """Units that others start from come first, then storage: if one of them fails, later values mean nothing."""
         formulas = [formula for part in self.parts.values() for formula in part.formulas.values()]
         started_from = {owner(name) for formula in formulas for name in formula.names if name in self.columns}
-        return [self.parts[name] for name in sorted(self.wiring.order[::-1], key=lambda name: name not in started_from)]
+        order = sorted(self.wiring.order, key=lambda name: name in started_from)
+        return [self.parts[name] for name in reversed(order)]
 
     def expression(self, node: Node, reductions: tuple[str, ...] = ()) -> Expression:
         """An expression over this machine's variables and the scenario's parameters."""

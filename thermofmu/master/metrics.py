@@ -139,7 +139,7 @@ class Metrics:
 
     def report(self) -> dict[str, dict[str, Any]]:
         """Each metric in its unit. One that the run cannot give is None, with a reason."""
-        report = {}
+        report: dict[str, dict[str, Any]] = {}
         for name, (expression, unit, description) in self._metrics.items():
             entry = report[name] = {"value": None, "unit": unit, "description": description}
             try:

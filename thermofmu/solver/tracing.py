@@ -75,7 +75,7 @@ class Trace:
         self.flows = self._join(evaluation.results, flows)
         self.checks: list[Check] = [*self._bounds(), *checks]
         self.events = [
-            TracedEvent(*map(ca.SX, (e.distance, e.armed)), self._after(e.changes)) for e in evaluation.events
+            TracedEvent(ca.SX(e.distance), ca.SX(e.armed), self._after(e.changes)) for e in evaluation.events
         ]
         if any(event.distance.numel() != 1 for event in self.events):
             raise InputError("when() takes one value. For an array, state one event per element.")
