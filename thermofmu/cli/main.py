@@ -1,6 +1,7 @@
 """Parses the command line, and turns errors into one message and an exit status."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -119,6 +120,8 @@ def _dispatch(arguments: argparse.Namespace) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a description may have letters that the terminal lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if arguments := _parse(list(sys.argv[1:] if argv is None else argv)):
             _dispatch(arguments)
@@ -129,11 +132,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         result = getattr(error, "result", None)
         kept = f" The results so far are in {result.folder}" if result else ""
         print(f"thermofmu: {str(error) or 'Interrupted.'}{kept}", file=sys.stderr)
-        return (
-            BAD_INPUT
-            if isinstance(error, InputError)
-            else INTERRUPTED
-            if isinstance(error, KeyboardInterrupt)
-            else FAILED
-        )
+        if isinstance(error, KeyboardInterrupt):
+            return INTERRUPTED
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
     return 0

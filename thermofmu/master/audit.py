@@ -9,6 +9,15 @@ from .machine import Machine
 from .rows import Block, Columns
 from .wiring import owner
 
+#: A relative error above this is pointed out to the user.
+CLOSED = 1e-6
+
+
+def leaking_unit(balance: dict[str, Any]) -> str | None:
+    """The unit with the largest residual in a reported balance, unless the machine and every unit close."""
+    errors = balance["unit_errors"]
+    return max(errors, key=errors.get) if max(balance["error"], *errors.values()) > CLOSED else None
+
 
 @dataclass
 class _Term:
@@ -21,6 +30,10 @@ class _Term:
     #: Whether it crosses the boundary of the machine, or only passes between two balances.
     external: bool
     total: float = 0.0
+
+
+def _amount_unit(rate: str) -> str:
+    return "J" if rate == "W" else rate.removesuffix("/s") if rate.endswith("/s") else f"{rate}.s"
 
 
 class Balance:
@@ -45,7 +58,7 @@ class Balance:
             )
             for name in carrying
         ]
-        self.unit = signals[self._inventories[0]].unit if self._inventories else ""
+        self.unit = signals[self._inventories[0]].unit if self._inventories else _amount_unit(signals[carrying[0]].unit)
         self._worst = dict.fromkeys(map(owner, self._inventories + carrying), 0.0)
         self._worst_total = self._largest = self._throughput = self._change = self._in_transit = 0.0
 

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import InputError, nearest
+from ..model.quantities import parse_value
+from .positions import Address, lines_of
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
@@ -45,17 +47,26 @@ class Node:
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
-        """Put this value's place before any InputError of the block."""
+        """Put this value's place before any InputError or file error of the block."""
         try:
             yield
         except InputError as error:
             raise self.error(error) from None
+        except OSError as error:  # such as a file name that is too long
+            raise self.error(f"{error.filename}: {error.strerror}.") from None
 
     def of(self, kind: type) -> Any:
         """The value, which must be of this type. A table's or a list's elements are Nodes again."""
         if not isinstance(self.value, kind) or (kind is int and isinstance(self.value, bool)):
             raise self.error(f"'{self.name}' must be {_TYPE_NAMES[kind]}.")
         return self.value
+
+    def number(self, unit: str, difference: bool = False) -> float:
+        """The SI value of a number, or of text with a unit."""
+        if isinstance(self.value, (list, dict)):
+            raise self.error(f"'{self.name}' must be one number.")
+        with self.blamed():
+            return parse_value(self.value, unit, difference)
 
     def table(self, allowed: Iterable[str] | None = None, required: Iterable[str] = ()) -> dict[str, "Node"]:
         """The entries of a table, which may have only the allowed keys."""
@@ -96,35 +107,20 @@ def read_document(path: Path) -> Node:
     """The top table of a TOML file."""
     text = read_text(path)
     try:
-        content = tomllib.loads(text)
+        content, lines = tomllib.loads(text), lines_of(text)
     except tomllib.TOMLDecodeError as error:
         problem, _, place = str(error).partition(" (at ")
         line = found[1] if (found := re.match(r"line (\d+)", place)) else text.count("\n") + 1
         raise InputError(f"{path}, line {line}: not valid TOML: {problem}. Correct that line.") from None
-    searchable = re.sub(r"(?m)^[ \t]*#.*", "", text)
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: a list is nested too deeply, or a number is too long, to be read.") from None
 
-    # tomllib keeps no positions, so each key is looked for from where its table was found.
-    def wrap(value: Any, name: str, offset: int) -> Node:
-        origin = f"{path}, line {searchable.count(chr(10), 0, offset) + 1}"
+    def wrap(value: Any, name: str, address: Address, line: int) -> Node:
+        line = lines.get(address, line)
         if isinstance(value, dict):
-            value = {key: wrap(entry, key, _find_key(searchable, key, offset)) for key, entry in value.items()}
+            value = {key: wrap(entry, key, (*address, key), line) for key, entry in value.items()}
         elif isinstance(value, list):
-            elements = []
-            for element in value:
-                offset = _find_element(searchable, element, offset)
-                elements.append(wrap(element, name, offset))
-            value = elements
-        return Node(value, origin, path, name)
+            value = [wrap(element, name, (*address, i), line) for i, element in enumerate(value)]
+        return Node(value, f"{path}, line {line}", path, name)
 
-    return wrap(content, path.name, 0)
-
-
-def _find_key(text: str, key: str, offset: int) -> int:
-    found = re.compile(rf"""(?m)(?:^|[\[{{,.])[ \t]*["']?({re.escape(key)})["']?[ \t]*[=.\]]""").search(text, offset)
-    return found.start(1) if found else offset
-
-
-def _find_element(text: str, element: Any, offset: int) -> int:
-    parts = element if isinstance(element, list) else [element]
-    found = re.compile(r"""["']\s*,\s*["']""".join(re.escape(str(part)) for part in parts)).search(text, offset)
-    return found.start() if found else offset
+    return wrap(content, path.name, (), 1)

@@ -33,6 +33,18 @@ class Expression:
         except (SyntaxError, ValueError, RecursionError, MemoryError, OverflowError):
             raise InputError(f"'{text}' is neither a number with a unit nor an expression like `2 * a.x`.") from None
 
+    @classmethod
+    def of_name(cls, name: str) -> "Expression":
+        """One variable, even if its name could not be written in an expression, as some of other tools' cannot."""
+        expression = cls("0")
+        expression.text, expression.names, expression._evaluate = name, {name}, operator.itemgetter(name)
+        return expression
+
+    @property
+    def name(self) -> str | None:
+        """The name, if the expression is nothing else."""
+        return self.text.strip() if self.text.strip() in self.names else None
+
     def __call__(self, values: Mapping[str, Any]) -> Any:
         with np.errstate(all="ignore"):
             return self._evaluate(values)

@@ -48,7 +48,10 @@ class Interface:
     """The description of an unpacked FMU."""
 
     def __init__(self, folder: Path) -> None:
-        description = read_model_description(folder, validate=False)
+        try:
+            description = read_model_description(folder, validate=False)
+        except Exception as error:  # FMPy raises plain Exceptions, and lxml its own
+            raise InputError(f"the FMU's modelDescription.xml cannot be read ({error}). Export it again.") from None
         if description.fmiVersion != "2.0" or description.coSimulation is None:
             raise InputError("this is not an FMI 2.0 co-simulation FMU.")
         self.folder, self.guid, self.identifier = folder, description.guid, description.coSimulation.modelIdentifier
@@ -82,7 +85,9 @@ def _signal(variable: ScalarVariable, note: dict[str, str]) -> Signal:
         name=variable.name,
         reference=variable.valueReference,
         causality=variable.causality,
-        unit="bool" if variable.type == "Boolean" else variable.unit or "1",
+        unit="bool"
+        if variable.type == "Boolean"
+        else variable.unit or getattr(variable.declaredType, "unit", None) or "1",
         description=variable.description or "",
         start=number(variable.start),
         min=number(variable.min),

@@ -1,14 +1,15 @@
 """A scenario with its units loaded, its settings understood and its wiring checked: all that a run needs."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from ..export.building import cached_fmu
+from ..export.building import Built, cached_fmu
 from ..model.catalogue import find_unit
 from ..model.errors import InputError, nearest
-from ..model.quantities import check_bounds, looks_like_quantity, parse_value
+from ..model.quantities import base_exponents, check_bounds, looks_like_quantity, to_si
 from .document import Node
 from .expressions import Expression
 from .interface import Interface, Signal, unpack
@@ -53,7 +54,9 @@ class Machine:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.parts = {name: _load(name, member) for name, member in scenario.members.items()}
+        _check_parameter_units(scenario)
+        built: dict[tuple[Path, str], Built] = {}  # a user's unit is traced anew for each request, so ask once
+        self.parts = {name: _load(name, member, built) for name, member in scenario.members.items()}
         self.signals = {
             f"{part.name}.{name}": signal
             for part in self.parts.values()
@@ -86,6 +89,24 @@ class Machine:
             expression.check_names(self.names)
         return expression
 
+    def unit_of(self, expression: Expression) -> str | None:
+        """The unit of an expression that is one name. That of a formula is not known, as its numbers have none."""
+        if expression.name in self.signals:
+            return self.signals[expression.name].unit
+        return self.scenario.parameters[expression.name].unit if expression.name else None
+
+    def check_unit(self, expression: Expression, shown: Node) -> None:
+        """Refuse a unit that does not exist, or that the expression cannot be shown in."""
+        unit, own = shown.of(str), self.unit_of(expression)
+        if unit == own:
+            return
+        with shown.blamed():
+            offset = to_si(unit)[1]
+            if own and not (_dimension(own) == _dimension(unit) and _is_si(own)):
+                raise InputError(f"{expression.name} is in {own}, which cannot be converted to {unit}.")
+            if offset and expression.name in self.signals and self.signals[expression.name].difference:
+                raise InputError(f"{expression.name} is a difference, and {unit} would shift it. Use {own}.")
+
     @property
     def constants(self) -> dict[str, float]:
         """Whatever an expression may name that does not change during the run."""
@@ -106,18 +127,42 @@ class Machine:
                     f"{part.name}.{name} is driven by {source}, so it cannot be set. Remove one of the two."
                 )
             signal, given = settable[name], node.value
-            if not isinstance(given, str) or looks_like_quantity(given) or not self._is_formula(given, signal):
-                with node.blamed():
-                    value = parse_value(given, signal.unit, signal.difference)
-                part.assign(name, value)
-            elif (formula := self.expression(node)).names <= self.scenario.numbers.keys():
+            if not isinstance(given, str) or not self._is_formula(given, signal):
+                part.assign(name, node.number(signal.unit, signal.difference))
+                continue
+            formula = self.expression(node)
+            self.check_unit(formula, Node(signal.unit, node.origin))
+            if formula.names <= self.scenario.numbers.keys():
                 part.assign(name, float(formula(self.scenario.numbers)))
             else:
                 part.formulas[name] = formula
 
     def _is_formula(self, text: str, signal: Signal) -> bool:
         """False for the mistakes that `parse_value` explains better, and for the words of a Boolean."""
+        if looks_like_quantity(text):  # as `1/tau` does too
+            with suppress(InputError):
+                return bool((names := Expression(text).names) and names <= self.names)
+            return False
         return text in self.names or not (signal.boolean or "," in text or text.strip().lower() in ("", "nan", "inf"))
+
+
+def _is_si(unit: str) -> bool:
+    factor, offset = to_si(unit)
+    return math.isclose(factor, 1) and not offset
+
+
+def _check_parameter_units(scenario: Scenario) -> None:
+    """A parameter's number goes into the units as it is, so `value = 25, unit = "degC"` would be 25 K."""
+    for name, entry in scenario.document.get("parameters", {}).table().items():
+        with entry.get("unit", "").blamed():
+            if (unit := scenario.parameters[name].unit) and not _is_si(unit):
+                raise InputError(
+                    f'{unit} is not an SI unit. Give the SI one; the value may have its own, like value = "25degC".'
+                )
+
+
+def _dimension(unit: str) -> dict[str, int]:
+    return {} if unit in ("", "1", "bool") else base_exponents(unit)
 
 
 def _not_settable(part: Part, name: str) -> str:
@@ -127,7 +172,7 @@ def _not_settable(part: Part, name: str) -> str:
     return f"{part.name} {what} '{name}'. {nearest(name, part.interface.having('parameter', 'input'))}"
 
 
-def _load(name: str, member: Member) -> Part:
+def _load(name: str, member: Member, built: dict[tuple[Path, str], Built]) -> Part:
     model = member.model
     folder = model.path.parent if model.path else Path()
     with model.blamed():
@@ -137,5 +182,8 @@ def _load(name: str, member: Member) -> Part:
             archive = (folder / model.value).absolute()
             return Part(name, member, Interface(unpack(archive)), archive, None)
         source = find_unit(model.value, folder)
-    built = cached_fmu(source, member.build)
-    return Part(name, member, Interface(built.unpacked), built.archive, source)
+    key = source, repr(member.build)
+    if key not in built:
+        with member.built_by.blamed():
+            built[key] = cached_fmu(source, member.build)
+    return Part(name, member, Interface(built[key].unpacked), built[key].archive, source)

@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from ..model.quantities import from_si, to_si
+from ..model.quantities import from_si
 from .expressions import Expression
 from .machine import Machine
 from .rows import Block, Columns
 
 REDUCTIONS = ("mean", "min", "max", "period", "integral", "initial", "final", "first_rise", "first_fall")
+_KEEP_UNIT = ("mean", "min", "max", "initial", "final")
 _SETTLED = 0.03  # the largest spread of the periods, as a share of their mean
 
 
@@ -84,8 +85,9 @@ class Metrics:
                     raise node.error("period() takes no argument, and every other reduction takes one.")
                 if function == "period" and not self.signal:
                     raise node.error("period() needs a table [cycle] with `signal = ...`.")
-            with keys["unit"].blamed():
-                to_si(unit)
+            # A metric that only picks or averages one variable has that variable's unit.
+            function, argument = expression.calls.get(expression.text.strip(), ("", None))
+            machine.check_unit(argument if argument and function in _KEEP_UNIT else expression, keys["unit"])
             self._metrics[name] = expression, unit, node.get("description", "").of(str)
         self._trackers: dict[str, _Tracker] = {}
         self._rises: list[float] = []

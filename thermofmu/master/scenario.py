@@ -10,10 +10,11 @@ from typing import Any
 
 from ..model.catalogue import find_scenario
 from ..model.errors import InputError, nearest
-from ..model.quantities import check_bounds, parse_value
+from ..model.quantities import check_bounds
 from .document import Node, read_document
 
 FORMAT_VERSION = 1
+_LONGEST_ROUND = 100_000  # base steps; the stepping loop holds the rows of one round in memory
 _SECTIONS = (
     "version",
     "extends",
@@ -46,6 +47,8 @@ class Member:
     settings: dict[str, Node]
     #: It steps once in this many base steps.
     every: int
+    #: Where to point if the unit cannot be built.
+    built_by: Node
 
 
 @dataclass
@@ -105,6 +108,7 @@ def read_scenario(
             )
         member = scenario.members[owner]
         if variable in member.build:
+            member.built_by = node
             member.build[variable] = node.value
         else:
             member.settings[variable] = node
@@ -116,9 +120,12 @@ def _with_bases(path: Path, extending: tuple[Path, ...]) -> Node:
     entries = document.table()
     if "version" not in entries:
         raise document.error(f"a scenario starts with the line `version = {FORMAT_VERSION}`. Add it.")
-    if not 1 <= entries["version"].of(int) <= FORMAT_VERSION:
+    if entries["version"].of(int) < 1:
+        raise entries["version"].error(f"there is no such version. Write `version = {FORMAT_VERSION}`.")
+    if entries["version"].value > FORMAT_VERSION:
         raise entries["version"].error(f"this thermofmu reads scenario versions up to {FORMAT_VERSION}. Upgrade it.")
     document.table(_SECTIONS)
+    _refuse_stray_connections(document)
     if "extends" not in entries:
         return document
     name = entries["extends"].of(str)
@@ -129,19 +136,21 @@ def _with_bases(path: Path, extending: tuple[Path, ...]) -> Node:
     return _with_bases(base, (*extending, path.resolve())).overlaid(document)
 
 
+def _refuse_stray_connections(node: Node) -> None:
+    """TOML gives a key to the [table] above it, which is easy to overlook."""
+    for table in node.table().values():
+        if isinstance(table.value, dict):
+            if (stray := table.value.get("connections")) and isinstance(stray.value, list):
+                raise stray.error(f"here 'connections' belongs to '{table.name}'. Move it above the first [table].")
+            _refuse_stray_connections(table)
+
+
 def _checked_name(entry: Node) -> str:
     if not re.fullmatch(r"[A-Za-z_]\w*", entry.name) or keyword.iskeyword(entry.name) or entry.name == "time":
         raise entry.error(
             f"'{entry.name}' cannot be a name. Use letters, digits and _, and no word like 'in' or 'time'."
         )
     return entry.name
-
-
-def _number(node: Node, unit: str) -> float:
-    if isinstance(node.value, (list, dict)):
-        raise node.error(f"'{node.name}' must be one number.")
-    with node.blamed():
-        return parse_value(node.value, unit)
 
 
 def _parameter(entry: Node, given: Node | None) -> ScenarioParameter:
@@ -153,8 +162,8 @@ def _parameter(entry: Node, given: Node | None) -> ScenarioParameter:
         return ScenarioParameter(text if given is None else str(given.value), None, description)
     keys = entry.table(("value", "unit", "min", "max", "description"), required=("value", "unit"))
     unit, chosen = keys["unit"].of(str), given or keys["value"]
-    value = _number(chosen, unit)
-    low, high = (_number(keys[key], unit) if key in keys else None for key in ("min", "max"))
+    value = chosen.number(unit)
+    low, high = (keys[key].number(unit) if key in keys else None for key in ("min", "max"))
     with chosen.blamed():
         check_bounds(entry.name, value, unit, low, high)
     return ScenarioParameter(value, unit, description)
@@ -163,7 +172,7 @@ def _parameter(entry: Node, given: Node | None) -> ScenarioParameter:
 def _times(document: Node, given: Mapping[str, Any]) -> tuple[float, float, float]:
     nodes = dict(document.get("run", {}).table(("stop", "step", "interval")))
     nodes |= {key: Node(value, f"--{key} {value}", name=key) for key, value in given.items() if value is not None}
-    times = {key: _number(node, "s") for key, node in nodes.items()}
+    times = {key: node.number("s") for key, node in nodes.items()}
     for key in ("stop", "step"):
         if key not in times:
             raise document.error(f"the scenario gives no {key}. Add `{key} = ...` under [run].")
@@ -172,7 +181,7 @@ def _times(document: Node, given: Mapping[str, Any]) -> tuple[float, float, floa
             raise nodes[key].error(f"the {key} must be a positive time.")
     if times["stop"] / times["step"] > 1e12:
         raise nodes["step"].error("that would take more than 1e12 steps. Use a longer step or an earlier stop.")
-    return times["stop"], times["step"], times.get("interval", times["step"])
+    return times["stop"], times["step"], min(times.get("interval", times["step"]), times["stop"])
 
 
 def _member(entry: Node, scenario: Scenario) -> Member:
@@ -184,5 +193,10 @@ def _member(entry: Node, scenario: Scenario) -> Member:
     every = entry.get("every", 1)
     if every.of(int) < 1:
         raise every.error("'every' counts base steps, so it must be 1 or more.")
+    if math.lcm(every.value, *(member.every for member in scenario.members.values())) > _LONGEST_ROUND:
+        raise every.error(
+            f"the units must all finish a step together within {_LONGEST_ROUND} base steps. Use smaller values of "
+            "'every', which divide one another."
+        )
     model = Node(scenario.text(model), model.origin, model.path, model.name)
-    return Member(model, build, dict(entry.get("set", {}).leaves()), every.value)
+    return Member(model, build, dict(entry.get("set", {}).leaves()), every.value, entry.table().get("build", model))

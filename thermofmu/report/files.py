@@ -66,6 +66,8 @@ class CsvWriter:
         with self._file:
             self._write([self._held] if self._held else [])
         if self._started:
+            for name in (SUMMARY, REPORT):  # an earlier run's must never pass for this one's
+                self._path.with_name(name).unlink(missing_ok=True)
             os.replace(self._draft, self._path)
         else:
             self._draft.unlink()

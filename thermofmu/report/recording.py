@@ -10,6 +10,8 @@ from ..master.rows import Block
 from ..master.simulation import simulate
 from ..model.cache import atomically
 from .files import RESULT, SUMMARY, CsvWriter, output_folder
+from .page import Page
+from .plots import read_plots
 from .result import Result
 
 _BAR = "{desc}: {percentage:3.0f}%|{bar}| {n:.6g} of {total:.6g} s [{elapsed}<{remaining}]"
@@ -17,6 +19,8 @@ _BAR = "{desc}: {percentage:3.0f}%|{bar}| {n:.6g} of {total:.6g} s [{elapsed}<{r
 
 def record(machine: Machine, target: str, folder: Path, with_report: bool, progress: bool | None) -> Result:
     """Run, and write the files. They are written after a failure or an interrupt too."""
+    plots = read_plots(machine)
+    page = Page(machine, plots) if with_report else None
     scenario, folder = machine.scenario, output_folder(folder)
     discrete = [machine.signals[name].discrete for name in machine.columns]
     hidden = None if progress is None else not progress
@@ -34,4 +38,6 @@ def record(machine: Machine, target: str, folder: Path, with_report: bool, progr
         summary = simulate(machine, target, consume)
     with atomically(folder / SUMMARY) as draft:
         draft.write_text(json.dumps(summary, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+    if page:
+        page.write(folder, summary)
     return Result(folder)

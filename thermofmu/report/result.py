@@ -2,6 +2,7 @@
 
 import json
 import weakref
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -33,6 +34,11 @@ class Result:
             raise InputError(f"{path} is missing or is not a run's summary. Give a folder that `run` wrote.") from None
         if newer:
             raise InputError(f"{path} has format version {self.summary['version']}. Upgrade thermofmu to read it.")
+        self._written = self._stamp()
+
+    def _stamp(self) -> tuple[int, int] | None:
+        path = self.folder / RESULT
+        return (path.stat().st_mtime_ns, path.stat().st_size) if path.is_file() else None
 
     def own(self, scratch: TemporaryDirectory[str]) -> None:
         """Remove this temporary folder once the result is no longer used."""
@@ -56,6 +62,10 @@ class Result:
     def time(self) -> np.ndarray:
         return self["time"]
 
+    def __iter__(self) -> Iterator[str]:
+        """The names of the series."""
+        return iter(self.units)
+
     def __getitem__(self, name: str) -> np.ndarray:
         if name not in self.units:
             raise KeyError(f"There is no series '{name}'. {nearest(name, self.units)}")
@@ -69,4 +79,8 @@ class Result:
     def _table(self) -> "pandas.DataFrame":
         import pandas
 
+        if not self._written or self._stamp() != self._written:
+            raise InputError(
+                f"{self.folder / RESULT} is missing, or a later run has replaced it. Give each run its own `out`."
+            )
         return pandas.read_csv(self.folder / RESULT, dtype=float, float_precision="round_trip")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..export.page import aligned
+from ..master.audit import CLOSED, leaking_unit
 from ..master.scenario import Scenario
 
 
@@ -42,6 +43,19 @@ def result_text(summary: dict[str, Any]) -> str:
     errors = [f"{name} {balance['error']:.1e}" for name, balance in summary["audit"]["balances"].items()]
     lines = [f"{summary['scenario']}: {summary['simulated_time']:g} s simulated in {summary['stepping_time']:.1f} s"]
     lines += [aligned(rows)] if rows else []
-    if summary["cycles"] and summary["cycles"]["used"] and not summary["cycles"]["settled"]:
-        lines.append("The cycles are too few or too unlike to count as settled. Run longer.")
-    return "\n".join([*lines, f"Relative error of the balances: {', '.join(errors) or 'no unit declares one'}"])
+    lines += [unsettled_note(summary), f"Relative error of the balances: {', '.join(errors) or 'no unit declares one'}"]
+    for name, balance in summary["audit"]["balances"].items():
+        if unit := leaking_unit(balance):
+            lines.append(f"The {name} balance does not close to {CLOSED:g}. The largest residual is in {unit}.")
+    return "\n".join(filter(None, lines))
+
+
+def unsettled_note(summary: dict[str, Any]) -> str:
+    """A warning if the metrics come from cycles that have not settled."""
+    cycles = summary["cycles"]
+    if not cycles or not cycles["used"] or cycles["settled"]:
+        return ""
+    if cycles["used"] == 1:
+        return "The cycles may not have settled: the metrics rest on one cycle. Run longer."
+    spread = f"{100 * cycles['period_spread']:.1f} %"
+    return f"The cycles have not settled: the periods of the last {cycles['used']} differ by {spread}. Run longer."

@@ -1,0 +1,86 @@
+"""Writes report.html: one file that needs no network."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from ..master.audit import CLOSED, leaking_unit
+from ..master.machine import Machine
+from ..master.rows import Columns
+from ..model.cache import atomically
+from .diagram import KINDS, Diagram
+from .figures import Figure, LineFigure
+from .files import REPORT, RESULT
+from .log_ph import CycleFigure
+from .plots import CyclePlot, Plot
+from .series import chunks
+from .text import unsettled_note
+from .wording import duration_text, familiar, number_text, time_unit, unit_symbol
+
+
+class Page:
+    """Made before the run, so that a plot's unknown fluid is refused in time."""
+
+    def __init__(self, machine: Machine, plots: list[Plot | CyclePlot]) -> None:
+        self._machine, self._plots, self._charts = machine, plots, {}
+        for plot in plots:
+            if isinstance(plot, CyclePlot):
+                from .chart import fluid_chart  # brings in the fluids
+
+                with plot.fluid.blamed():
+                    self._charts[plot.fluid.value] = fluid_chart(plot.fluid.value)
+
+    def write(self, folder: Path, summary: dict[str, Any]) -> None:
+        """Write the report on the run whose result.csv is in the folder."""
+        machine = self._machine
+        environment = Environment(
+            loader=PackageLoader(__package__),
+            autoescape=True,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        environment.filters.update(number=number_text, symbol=unit_symbol, duration=duration_text, familiar=familiar)
+        page = environment.get_template("report.html").stream(
+            summary=summary,
+            machine=machine,
+            unsettled=unsettled_note(summary),
+            closed=CLOSED,
+            leaking_unit=leaking_unit,
+            diagram=Diagram(list(machine.parts), machine.wiring.joints),
+            kinds=KINDS,
+            figures=self._figures(folder / RESULT, summary),
+            views=_views(summary),
+            plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
+        )
+        with atomically(folder / REPORT) as draft:
+            page.dump(str(draft), encoding="utf-8", errors="replace")
+
+    def _figures(self, result: Path, summary: dict[str, Any]) -> list[Figure]:
+        gatherers = [
+            CycleFigure(plot, self._charts[plot.fluid.value], summary)
+            if isinstance(plot, CyclePlot)
+            else LineFigure(plot, self._machine, summary["simulated_time"])
+            for plot in self._plots
+        ]
+        for rows in chunks(result):
+            columns = Columns(self._machine, rows[:, 1:])
+            for gatherer in gatherers:
+                gatherer.add(rows[:, 0], columns)
+        return [gatherer.figure() for gatherer in gatherers]
+
+
+def _views(summary: dict[str, Any]) -> dict[str, list[float]]:
+    """The stretches of the time axes that have a button."""
+    end, cycles = summary["simulated_time"], summary["cycles"]
+    seconds = time_unit(end)[1]
+    views = {"Whole run": (0.0, end or seconds)}
+    if cycles and cycles["used"]:
+        rises = cycles["rises"]
+        if cycles["used"] > 1:
+            views["Cycles of the metrics"] = rises[-1 - cycles["used"]], rises[-1]
+        margin = 0.03 * (rises[-1] - rises[-2])
+        views["Last whole cycle"] = rises[-2] - margin, rises[-1] + margin
+    return {name: [time / seconds for time in span] for name, span in views.items()}

@@ -1,0 +1,112 @@
+"""Reads and checks a scenario's [plots], or chooses plots for a scenario that has none."""
+
+from dataclasses import dataclass
+
+from ..master.document import Node
+from ..master.expressions import Expression
+from ..master.machine import Machine
+from ..model.errors import nearest
+from .wording import quantity_name
+
+_KEYS = {
+    "lines": ("lines", "unit", "label"),
+    "stacked": ("lines", "unit", "label"),
+    "xy": ("lines", "x", "unit", "label", "x_unit", "x_label", "last"),
+    "log-ph": ("fluid", "points"),
+}
+_USUAL_UNITS = {"Pa": "bar", "K": "degC"}
+_MOST_PLOTS, _MOST_LINES = 8, 24
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Expressions by name, shown in one unit."""
+
+    lines: dict[str, Expression]
+    unit: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Lines against time, or against the one line of `x` over the `last` seconds of the run."""
+
+    title: str
+    kind: str
+    y: Axis
+    x: Axis | None = None
+    last: float | None = None
+
+
+@dataclass(frozen=True)
+class CyclePlot:
+    """Named points, each a pressure and a specific enthalpy, on a fluid's log p-h chart."""
+
+    title: str
+    fluid: Node
+    points: dict[str, tuple[Expression, Expression]]
+
+
+def read_plots(machine: Machine) -> list[Plot | CyclePlot]:
+    """The plots of the report, in the scenario's order."""
+    tables = machine.scenario.document.get("plots", {}).table()
+    return [_plot(machine, node) for node in tables.values()] or [*_default_plots(machine)]
+
+
+def _plot(machine: Machine, node: Node) -> Plot | CyclePlot:
+    kind, title = node.get("kind", "lines").of(str), node.get("title", node.name).of(str)
+    if kind not in _KEYS:
+        raise node.get("kind", "").error(f"there is no kind of plot '{kind}'. {nearest(kind, _KEYS)}")
+    keys = node.table(("title", "kind", *_KEYS[kind]), required=_KEYS[kind][: 2 if kind in ("xy", "log-ph") else 1])
+    listed = keys["points" if kind == "log-ph" else "lines"]
+    if not listed.table():
+        raise listed.error(f"'{listed.name}' is empty. Give it an entry, or remove the plot.")
+    if kind == "log-ph":
+        fluid = Node(machine.scenario.text(keys["fluid"]), keys["fluid"].origin)
+        return CyclePlot(title, fluid, {name: _point(machine, point) for name, point in listed.table().items()})
+    y = _axis(machine, node, listed.table(), "")
+    if kind != "xy":
+        return Plot(title, kind, y)
+    last = keys["last"].number("s") if "last" in keys else None
+    if last is not None and last <= 0:
+        raise keys["last"].error("'last' must be a positive time.")
+    return Plot(title, kind, y, _axis(machine, node, {"x": keys["x"]}, "x_"), last)
+
+
+def _axis(machine: Machine, plot: Node, entries: dict[str, Node], prefix: str) -> Axis:
+    lines = {name: machine.expression(entry) for name, entry in entries.items()}
+    known = [own for line in lines.values() if (own := machine.unit_of(line))]
+    if not known and f"{prefix}unit" not in plot.table():
+        raise plot.error(f"the unit of a formula is not known. Give '{plot.name}' an entry `{prefix}unit = ...`.")
+    unit = plot.get(f"{prefix}unit", known[0] if known else "")
+    for line in lines.values():
+        machine.check_unit(line, unit)
+    return Axis(lines, unit.value, plot.get(f"{prefix}label", quantity_name(unit.value)).of(str))
+
+
+def _point(machine: Machine, node: Node) -> tuple[Expression, Expression]:
+    if not isinstance(node.value, list) or len(node.value) != 2:
+        raise node.error('a point is a pressure and a specific enthalpy, like ["tank.p", "tank.outlet.h"].')
+    p, h = map(machine.expression, node.value)
+    for expression, unit in ((p, "Pa"), (h, "J/kg")):
+        machine.check_unit(expression, Node(unit, node.origin))
+    return p, h
+
+
+def _default_plots(machine: Machine) -> list[Plot]:
+    """A plot for each physical unit among the outputs. A port's states mostly repeat others, so they stand in only."""
+    groups: dict[tuple[str, bool], list[str]] = {}
+    for name in machine.columns:
+        signal = machine.signals[name]
+        groups.setdefault((signal.unit, signal.difference), []).append(name)
+    first = ["Pa", "K", "kg/s", "W", "kg", "mol/s", "1", "bool"]
+    ranked = sorted(groups, key=lambda key: (key[1], first.index(key[0]) if key[0] in first else len(first)))
+    plots = []
+    for unit, difference in ranked[:_MOST_PLOTS]:
+        names = groups[unit, difference]
+        names = [name for name in names if "." not in machine.signals[name].name or machine.signals[name].mean] or names
+        label = quantity_name(unit) + (" difference" if difference else "")
+        title = label + (f": the first {_MOST_LINES} of {len(names)} outputs" if len(names) > _MOST_LINES else "")
+        lines = {name: Expression.of_name(name) for name in names[:_MOST_LINES]}
+        plots.append(Plot(title, "lines", Axis(lines, unit if difference else _USUAL_UNITS.get(unit, unit), label)))
+    return plots

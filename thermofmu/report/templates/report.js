@@ -1,0 +1,79 @@
+"use strict";
+const timePlots = [];
+const wholeRun = JSON.parse(document.querySelector("[data-span]").dataset.span);
+let linking = false;
+
+function unpacked(array) {
+  const bytes = Uint8Array.from(atob(array.bdata), (character) => character.charCodeAt(0));
+  return new (array.dtype === "f4" ? Float32Array : Float64Array)(bytes.buffer);
+}
+
+// plotly.js fits an axis to all the data, not to the stretch in view.
+function fittedRange(plot, [begin, end]) {
+  let low = Infinity, high = -Infinity;
+  for (const trace of plot.data) {
+    if (trace.stackgroup) return null;
+    if (trace.visible === "legendonly") continue;
+    trace.y.forEach((value, i) => {
+      if (Number.isFinite(value) && (trace.x[i + 1] ?? trace.x[i]) >= begin && (trace.x[i - 1] ?? trace.x[i]) <= end) {
+        low = Math.min(low, value);
+        high = Math.max(high, value);
+      }
+    });
+  }
+  return high > low ? [low - 0.06 * (high - low), high + 0.06 * (high - low)] : null;
+}
+
+async function show(span, except) {
+  linking = true;
+  await Promise.all(timePlots.filter((plot) => plot !== except).map((plot) => {
+    const range = fittedRange(plot, span);
+    return Plotly.relayout(plot, { "xaxis.range": [...span], ...(range ? { "yaxis.range": range } : { "yaxis.autorange": true }) });
+  }));
+  linking = false;
+}
+
+function follow(plot, change) {
+  const changed = (axis) => Object.keys(change).some((key) => key.startsWith(`${axis}.range`));
+  if (linking) return;
+  if (change["xaxis.autorange"]) show(wholeRun);
+  else if (changed("xaxis")) show(plot.layout.xaxis.range, changed("yaxis") ? plot : null);
+}
+
+for (const plot of document.querySelectorAll(".plot")) {
+  const { traces, layout, againstTime } = JSON.parse(plot.nextElementSibling.textContent);
+  const axis = { gridcolor: "#eceff3", linecolor: "#8793a3", zeroline: false, ticks: "outside", tickcolor: "#8793a3", exponentformat: "power", hoverformat: ".6~g" };
+  const crowded = traces.filter((trace) => trace.showlegend !== false).length > 8;
+  Plotly.newPlot(
+    plot,
+    traces.map((trace) => ({ ...trace, x: unpacked(trace.x), y: unpacked(trace.y) })),
+    {
+      height: crowded ? 440 : 310,
+      margin: { l: 76, r: 12, t: 32, b: 48 },
+      font: { family: "system-ui, sans-serif", size: 12, color: "#1f2937" },
+      showlegend: true,
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+      hoverlabel: { namelength: -1 },
+      ...layout,
+      xaxis: { ...axis, ...layout.xaxis },
+      yaxis: { ...axis, automargin: true, ...layout.yaxis },
+    },
+    {
+      responsive: true,
+      displaylogo: false,
+      typesetMath: false,
+      showTips: false,
+      doubleClick: againstTime ? "autosize" : "reset",
+      modeBarButtons: [["zoom2d", "pan2d", againstTime ? "autoScale2d" : "resetScale2d", "toImage"]],
+    },
+  );
+  if (againstTime) {
+    timePlots.push(plot);
+    plot.on("plotly_relayout", (change) => follow(plot, change));
+    plot.on("plotly_restyle", () => show(plot.layout.xaxis.range));
+  }
+}
+
+for (const button of document.querySelectorAll("[data-span]")) {
+  button.addEventListener("click", () => show(JSON.parse(button.dataset.span)));
+}
