@@ -6,7 +6,7 @@ These two are conserved across the saturation line, where every temperature form
 from functools import cached_property
 
 from ..fluids import Fluid, FluidState
-from ..model.maths import Real, clamp, maximum, minimum, mix, require, where
+from ..model.maths import Real, both, clamp, exp, log, maximum, minimum, mix, require, solve, where
 
 #: The phases are told apart as they are at this share of the critical pressure at most. Above it they would differ
 #: too little, and the liquid fraction would jump from 0 to 1 across the critical density.
@@ -18,6 +18,38 @@ LAST_OF_PHASE = 1e-3
 def filled(state: FluidState, V: Real) -> tuple[Real, Real]:
     """The mass and internal energy of a volume V in this state."""
     return state.rho * V, state.rho * V * state.u
+
+
+def state_at_density(fluid: Fluid, rho: Real, T: Real) -> FluidState:
+    """The state at a density and a temperature, in any phase. It takes a search, so it is meant for start values."""
+    limits, v = fluid.limits, 1 / rho
+    T_sat = clamp(T, fluid.nearest_saturation(0.0).vapour.T, fluid.T_crit)
+    liquid, vapour = fluid.Tx(T_sat, 0.0), fluid.Tx(T_sat, 1.0)
+    subcritical = fluid.T_crit > T
+    compressed = both(subcritical, v < liquid.v)
+
+    def wet() -> Real:
+        x = clamp((v - liquid.v) / (vapour.v - liquid.v))
+        for _ in range(3):  # a blend's pressure depends on x
+            bubble, dew = fluid.saturation(fluid.Tx(T, x).p)
+            x = clamp((v - bubble.v) / (dew.v - bubble.v))
+        return mix(bubble.u, dew.u, x)
+
+    def single_phase() -> Real:
+        # On the line itself pT gives the vapour, so the liquid's bracket begins just above it.
+        low = where(compressed, liquid.p * (1 + 1e-5), limits.p_min * (1 + 1e-9))
+        # A cold liquid may be frozen at the highest pressure: look there only if need be.
+        middle, top = 1.5 * fluid.p_crit, limits.p_max * (1 - 1e-9)
+        high = where(both(subcritical, v > liquid.v), vapour.p, lambda: where(fluid.pT(middle, T).v < v, middle, top))
+        thinnest, densest = fluid.pT(low, T).rho, fluid.pT(high, T).rho
+        in_range = both(where(compressed, True, rho >= thinnest), where(high < top, True, rho <= densest))
+        message = f"{fluid} at rho = {{:.6g}} kg/m3 and T = {{:.6g}} K is outside the fluid's range of"
+        require(in_range, f"{message} {limits.p_min:.3g} to {limits.p_max:.3g} Pa", rho, T)
+        target = clamp(rho, thinnest * (1 + 1e-9), densest * (1 - 1e-9))
+        ln_p = solve(lambda y: log(fluid.pT(exp(y), T).rho / target), log(low), log(high), rising=True, name="ln p")
+        return fluid.pT(exp(ln_p), T).u
+
+    return fluid.rho_u(rho, where(both(subcritical, v >= liquid.v, v <= vapour.v), wet, single_phase))
 
 
 class Content:
