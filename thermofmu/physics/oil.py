@@ -47,6 +47,11 @@ def r12_activity(w: Real, T: Real) -> Real:
     return interpolate(w, (0.0, *(row[0] for row in _R12_ROWS)), (0.0, *pressures)) / pressures[-1]
 
 
+def default_activity(fluid: Fluid) -> Activity:
+    """The table for R12, and `default_fit` for any other fluid."""
+    return r12_activity if fluid.name == "R12" else lambda w, T: fitted_activity(w, T, *default_fit(fluid))
+
+
 def release_rate(fluid: Fluid, p_eq: Real, p: Real, T: Real, effective_area: Real) -> Real:
     """The Hertz-Knudsen flow out of the solution, in kg/s; negative while it absorbs."""
     return effective_area * (p_eq - p) / sqrt(2 * pi * fluid.R * T)
