@@ -1,0 +1,1 @@
+"""Studies that evaluate a unit or a machine many times."""
