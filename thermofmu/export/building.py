@@ -16,7 +16,7 @@ from ..model.catalogue import unit_files
 from ..model.errors import InputError, nearest
 from ..model.loading import load_unit
 
-_FLOORS = ("model", "fluids", "physics", "solver", "export")
+_FLOORS = ("model/*.py", "fluids/*.py", "physics/*.py", "solver/*.py", "export/*.py")
 _TOOLS = ("casadi", "CoolProp", "pythonfmu")
 
 

@@ -77,6 +77,10 @@ class Direct(Evaluator):
             raise SimulationError(outside_range(self.source, "p", name).format(p, value)) from None
         return self._single_phase(point, float(point.rho < limits.rho_crit), p=p, **{name: value})
 
+    def vapour(self, p: float, T: float) -> FluidState:
+        dew = self.saturation(min(max(p, self.limits.p_triple), self.limits.p_crit)).vapour
+        return self.at_pressure(p, "T", max(T, dew.T))
+
     def _point_at_pressure(self, p: float, name: str, value: float, near: FluidState | None) -> Point:
         source = self.source
         if near is not None and abs(value - getattr(near, name)) < 1e-4 * abs(value) + 1e-6:

@@ -50,7 +50,7 @@ class Fluid:
 
     def vapour(self, p: Real, T: Real) -> FluidState:
         """The gas at p and T, or at its dew point if T is colder than that."""
-        return self.pT(p, maximum(T, self.nearest_saturation(p).vapour.T))
+        return self._for(p, T).vapour(p, T)
 
     def px(self, p: Real, x: Real) -> FluidState:
         """The wet state at a pressure and a vapour mass fraction."""

@@ -3,10 +3,10 @@
 Every table is a row of columns. A column has two strips, which start on the saturation line (or, above the critical
 point, on a line that continues it) and end at the limits of the working range. No cell straddles the line.
 
-    table     along the row                        lower strip      upper strip
-    (p, y)    pressure                             liquid           vapour          y is h, s or T
-    (rho, u)  density, for gas and supercritical   wet, falling u   single phase, rising u
-              energy, for the liquid side          wet, rising v    liquid, falling v
+    table            along the row                         across a column, lower strip and upper strip
+    (p, h, s or T)   pressure                              liquid and vapour
+    (rho, u)         density, for gas and supercritical    energy: wet and single phase
+                     then energy, for the liquid side      density: wet and liquid
 """
 
 import math
@@ -128,10 +128,23 @@ def _march(source: Source, start: Point, fixed: str, at: float, varied: str, val
     return points[1:]
 
 
-def _reach(source: Source, start: Point, fixed: str, at: float, varied: str, end: float) -> Point:
-    """The far end of a strip. Small first steps keep the search out of the two-phase region."""
-    begin = getattr(start, varied)
-    return _march(source, start, fixed, at, varied, begin + (end - begin) * np.geomspace(1e-7, 1, 40))[-1]
+def _compressed(source: Source, start: Point) -> Point:
+    """The densest state with the energy of `start`: at the highest pressure, unless it cools into the solid first.
+
+    Hydrogen and helium do that. Small first steps keep the search out of the two-phase region.
+    """
+
+    def spare(point: Point) -> float:
+        return point.T - 0.9 * min(source.coldest(point.p), start.T)
+
+    before = start
+    for p in (start.p + (1.01 * source.limits.p_max - start.p) * np.geomspace(1e-7, 1, 60)).tolist():
+        point = source.find(before, "u", start.u, "p", p)
+        if spare(point) < 0:
+            share = spare(before) / (spare(before) - spare(point))
+            return source.find(before, "u", start.u, "p", before.p + share * (p - before.p))
+        before = point
+    return before
 
 
 def _isobar_ends(source: Source, x: float, cell_middle: float) -> tuple[Point, Point, Point, Point]:
@@ -202,7 +215,7 @@ def by_density_and_energy(source: Source, saturation_arrays: Arrays) -> Arrays:
     limits, line = source.limits, _Line(saturation_arrays, source.limits)
     (liquid, vapour), critical = source.saturated(limits.p_triple), source.saturated(limits.p_crit)[0]
     bridge = source.saturated(source.reliable * limits.p_crit)
-    densest = _reach(source, critical, "u", critical.u, "p", limits.p_max)
+    densest = _compressed(source, critical)
     ln_crit, u_span = math.log(limits.rho_crit), critical.u - liquid.u
     gas_axis = Axis.spanning(
         math.log(limits.p_min * limits.molar_mass / (8.3145 * limits.T_max)),
@@ -211,7 +224,7 @@ def by_density_and_energy(source: Source, saturation_arrays: Arrays) -> Arrays:
         (min(ln_crit - 0.5, math.log(bridge[1].rho)), 0.25),
         (math.log(bridge[1].rho), 0.07),
         (ln_crit, 0.1),
-        (math.log(densest.rho) + 0.01, 0.08),
+        (math.log(densest.rho) + 0.01, 0.06),
     )
     triple = np.array(line.axis.corners[0])
     u_corner = float(
@@ -223,7 +236,7 @@ def by_density_and_energy(source: Source, saturation_arrays: Arrays) -> Arrays:
         (u_corner, widest),
         (liquid.u + 0.2 * u_span, widest / 2),
         (min(critical.u - 0.1 * u_span, bridge[0].u), widest),
-        (bridge[0].u, widest / 4),
+        (bridge[0].u, widest / 3),
         (critical.u, widest / 2),
     )
     crowding = (_WET_CROWDING, 30 * limits.T_max / limits.T_crit)
@@ -271,7 +284,6 @@ def _gas_columns(
 def _liquid_columns(
     source: Source, line: _Line, u: np.ndarray, triple: tuple[Point, Point], shares: list[np.ndarray]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The strips here are counted in -v, so that the wet one is again the lower."""
     limits, (liquid, vapour) = source.limits, triple
     top = line.search(lambda x: line.wet(x, line.at(x)[1])["u"] - u)
     v_triple = 1 / liquid.rho + (u - liquid.u) / (vapour.u - liquid.u) * (1 / vapour.rho - 1 / liquid.rho)
@@ -279,10 +291,10 @@ def _liquid_columns(
     for (cell, node), energy in np.ndenumerate(u):
         near = source.saturated(max(float(pressure_at(top[cell, node], limits.p_crit)), limits.p_triple))[0]
         near = source.find(near, "u", energy, "p", near.p)  # a liquid's pressure needs its density to ten digits
-        v, v_far = 1 / near.rho, 1 / _reach(source, near, "u", energy, "p", 1.01 * limits.p_max).rho
-        edges[cell, node] = (-max(min(v_triple[cell, node], 1 / limits.rho_crit), v), -v, -v, -v_far)
-        points = _march(source, near, "u", energy, "rho", 1 / (v + (v_far - v) * shares[1]))
+        thinnest, densest = max(1 / v_triple[cell, node], limits.rho_crit), _compressed(source, near).rho
+        edges[cell, node] = (min(thinnest, near.rho), near.rho, near.rho, densest)
+        points = _march(source, near, "u", energy, "rho", near.rho + (densest - near.rho) * shares[1])
         samples[cell, node, 1] = [(point.p, point.T, point.s) for point in points]
-    v_wet = -(edges[..., 1:2] + (edges[..., 0:1] - edges[..., 1:2]) * shares[0])
+    v_wet = 1 / (edges[..., 1:2] + (edges[..., 0:1] - edges[..., 1:2]) * shares[0])
     samples[:, :, 0] = _wet_strips(line, v_wet, u[..., None], top)
     return edges, samples

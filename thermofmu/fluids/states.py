@@ -73,6 +73,10 @@ class Evaluator(ABC):
         """The state at p and a value of "h", "s" or "T"."""
 
     @abstractmethod
+    def vapour(self, p: Real, T: Real) -> FluidState:
+        """The state at p and T, or at the temperature of the nearest dew point if that is higher."""
+
+    @abstractmethod
     def rho_u(self, rho: Real, u: Real) -> FluidState:
         """The state at a density and a specific internal energy."""
 

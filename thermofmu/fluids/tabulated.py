@@ -6,20 +6,22 @@ from functools import cache
 import numpy as np
 
 from ..model.cache import atomically, cache_folder, digest, library_digest
-from ..model.maths import Real, absolute, both, clamp, exp, log, maximum, mix, require, where
-from ..model.symbols import casadi, derivative
+from ..model.maths import Real, absolute, both, clamp, exp, log, maximum, minimum, mix, require, where
+from ..model.slopes import derivative
+from ..model.symbols import casadi
 from . import sampling
 from .piecewise import Polynomials, graded, split
 from .sampling import STRIP_CELLS, Arrays, pressure_coordinate, stored_axis, temperature_coordinate
 from .source import Source
 from .states import ON_THE_LINE, Evaluator, FluidState, Saturation, outside_range
 
+_SAMPLING_CODE = ("fluids/source.py", "fluids/coolprop.py", "fluids/piecewise.py", "fluids/sampling.py")
 _ROUNDING = 1e-7  # how far, as a share of a column or a cell, a state may lie outside the tables
 
 
 def stored(fluid: str, table: str, make: Callable[[], Arrays]) -> Arrays:
     """A table from the cache, made first if it is not there."""
-    path = cache_folder("tables") / f"{digest(fluid, table, library_digest(('fluids',), ('CoolProp',)))}.npz"
+    path = cache_folder("tables") / f"{digest(fluid, table, library_digest(_SAMPLING_CODE, ('CoolProp',)))}.npz"
     try:
         with np.load(path) as archive:
             return dict(archive)
@@ -31,21 +33,25 @@ def stored(fluid: str, table: str, make: Callable[[], Arrays]) -> Arrays:
 
 
 class _Strips:
-    """Where a value lies in a table's column."""
+    """One column of a table. `place` finds a value in it, and `read` then gives a property there."""
 
-    def __init__(self, edges: Polynomials, crowding: np.ndarray, position: Real, y: Real, margin: float = 0.0) -> None:
-        columns = len(edges.coefficients)
-        column, self.t = split(position, columns)
-        bottom, self.low, self.high, top = edges.curves(column, self.t)
-        self.upper = 2 * (y + margin) > self.low + self.high
+    def __init__(self, edges: Polynomials, crowding: np.ndarray, position: Real) -> None:
+        columns, self._crowding = len(edges.coefficients), crowding.tolist()
+        self._column, self.t = split(position, columns)
+        self._bottom, self.low, self.high, self._top = edges.curves(self._column, self.t)
+        self._on_row = absolute(position - columns / 2) <= columns / 2 + _ROUNDING
+
+    def place(self, y: Real, margin: float = 0.0) -> Real:
+        """Returns whether the table covers the value."""
+        bottom, low, high, top = self._bottom, self.low, self.high, self._top
+        self.upper = 2 * (y + margin) > low + high
         slack = _ROUNDING * (top - bottom)
-        on_row = absolute(position - columns / 2) <= columns / 2 + _ROUNDING
-        self.covered = both(on_row, y >= bottom - slack, y <= top + slack)
-        beyond = where(self.upper, y - self.high, self.low - y)
-        share = clamp(beyond / maximum(where(self.upper, top - self.high, self.low - bottom), 1e-6 * slack))
-        below, above = crowding.tolist()
-        cell, self.graded_t = split(STRIP_CELLS * graded(share, where(self.upper, above, below)), STRIP_CELLS)
-        self.cell = (2 * column + self.upper) * STRIP_CELLS + cell
+        beyond = where(self.upper, y - high, low - y)
+        share = clamp(beyond / maximum(where(self.upper, top - high, low - bottom), 1e-6 * slack))
+        below, above = self._crowding
+        cell, self.graded_t = split(STRIP_CELLS * graded(share, mix(below, above, self.upper)), STRIP_CELLS)
+        self.cell = (2 * self._column + self.upper) * STRIP_CELLS + cell
+        return both(self._on_row, y >= bottom - slack, y <= top + slack)
 
     def read(self, surface: Polynomials) -> Real:
         return surface.surface(self.cell, self.t, self.graded_t)
@@ -95,13 +101,22 @@ class Tabulated(Evaluator):
         place = split(axis.position(temperature_coordinate(T, self.limits.T_crit)), axis.cells)
         return exp(self._polynomials("saturation", line).curves(*place)[0])
 
+    def _isobar(self, p: Real, name: str) -> _Strips:
+        arrays = self._arrays(name)
+        position = stored_axis(arrays).position(pressure_coordinate(p, self.limits.p_crit))
+        return _Strips(self._polynomials(name, "edges"), arrays["crowding"], position)
+
+    def vapour(self, p: Real, T: Real) -> FluidState:
+        strips = self._isobar(p, "T")
+        return self._on_isobar(strips, p, "T", maximum(T, minimum(strips.high, self.limits.T_crit)), may_be_wet=False)
+
     def at_pressure(self, p: Real, name: str, value: Real) -> FluidState:
-        arrays, limits = self._arrays(name), self.limits
-        position = stored_axis(arrays).position(pressure_coordinate(p, limits.p_crit))
-        margin = ON_THE_LINE if name == "T" else 0.0
-        strips = _Strips(self._polynomials(name, "edges"), arrays["crowding"], position, value, margin)
-        require(strips.covered, outside_range(self.source, "p", name), p, value)
-        wet = both(value > strips.low, value + margin < strips.high, p < limits.p_crit, p >= limits.p_triple)
+        return self._on_isobar(self._isobar(p, name), p, name, value, may_be_wet=True)
+
+    def _on_isobar(self, strips: _Strips, p: Real, name: str, value: Real, may_be_wet: bool) -> FluidState:
+        limits, margin = self.limits, ON_THE_LINE if name == "T" else 0.0
+        require(strips.place(value, margin), outside_range(self.source, "p", name), p, value)
+        wet = may_be_wet and both(value > strips.low, value + margin < strips.high, p < limits.p_crit)
         quality = (value - strips.low) / maximum(strips.high - strips.low, 1e-9)
 
         def work_out(key: str) -> Real:
@@ -111,30 +126,30 @@ class Tabulated(Evaluator):
                 return getattr(self.rho_u(state.rho, state.u), key)
             if key == "mu" and name != "h":
                 return self.at_pressure(p, "h", state.h).mu
-            liquid, vapour = self.saturation(p)
             single = strips.read(self._polynomials(*(("viscosity", "ln_mu") if key == "mu" else (name, key))))
+            liquid, vapour = self.saturation(p)
             mixed = mix(getattr(liquid, key), getattr(vapour, key), quality)
             return where(wet, mixed, exp(single) if key == "mu" else single)
 
         state = FluidState(work_out, p=p, **{name: value})
         return state
 
-    def _by_density(self, rho: Real, u: Real) -> tuple[_Strips, Real]:
-        """The place of a state in the (rho, u) table, and its pressure."""
+    def _by_density(self, rho: Real, u: Real) -> tuple[_Strips, Real, Real]:
+        """The place of a state in the (rho, u) table, its pressure, and whether the table covers it."""
         arrays = self._arrays("rho u")
         gas, dense = stored_axis(arrays, "gas"), stored_axis(arrays, "liquid")
         liquid = both(rho > self.limits.rho_crit, u < float(arrays["u_crit"]))
         along_gas, along_dense = gas.position(log(rho)), dense.position(u)
         on_axis = where(liquid, along_dense > -_ROUNDING, along_gas < gas.cells)
         position = where(liquid, gas.cells + maximum(along_dense, 1e-10), along_gas)
-        strips = _Strips(self._polynomials("rho u", "edges"), arrays["crowding"], position, where(liquid, -1 / rho, u))
-        strips.covered = both(strips.covered, on_axis, rho > 0)
+        strips = _Strips(self._polynomials("rho u", "edges"), arrays["crowding"], position)
+        covered = both(strips.place(where(liquid, rho, u)), on_axis, rho > 0)
         p = strips.read(self._polynomials("rho u", "p"))
-        return strips, where(strips.upper, p, exp(p))
+        return strips, where(strips.upper, p, exp(p)), covered
 
     def rho_u(self, rho: Real, u: Real) -> FluidState:
-        strips, p = self._by_density(rho, u)
-        require(strips.covered, outside_range(self.source, "rho", "u"), rho, u)
+        strips, p, covered = self._by_density(rho, u)
+        require(covered, outside_range(self.source, "rho", "u"), rho, u)
 
         def work_out(name: str) -> Real:
             if name in ("T", "s"):

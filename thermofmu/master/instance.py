@@ -87,8 +87,9 @@ class Instance:
         self._stepping = True
 
     def prepared(self, function: str, *arguments: Any) -> Callable[[], int]:
-        """An FMI function with its arguments bound. Indexing gives a pointer without FMPy's costly conversions."""
-        return partial(self.fmu.dll[function], ctypes.c_void_p(self.fmu.component), *arguments)
+        """An FMI function with its arguments bound. It skips FMPy's conversions, and keeps the interpreter's lock."""
+        library = ctypes.PyDLL(self.fmu.dll._name, handle=self.fmu.dll._handle)
+        return partial(library[function], ctypes.c_void_p(self.fmu.component), *arguments)
 
     def transfer(self, function: str, signals: Sequence[Signal], buffer: np.ndarray) -> Callable[[], int]:
         """A get or a set of these signals, straight into or out of `buffer`."""

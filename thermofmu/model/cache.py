@@ -46,9 +46,9 @@ def digest(*parts: str | bytes) -> str:
 
 
 @cache
-def library_digest(folders: tuple[str, ...], packages: tuple[str, ...]) -> str:
-    """A name for the present code of some of the library's folders, with the versions of the packages they use."""
-    files = [path for folder in folders for path in sorted((PACKAGE / folder).glob("*.*")) if path.is_file()]
+def library_digest(patterns: tuple[str, ...], packages: tuple[str, ...]) -> str:
+    """A name for the present code of some of the library's files, with the versions of the packages they use."""
+    files = [path for pattern in patterns for path in sorted(PACKAGE.glob(pattern))]
     return digest(*(path.read_bytes() for path in files), *map(version, packages))
 
 

@@ -1,17 +1,29 @@
 """A bracketed root search that runs on floats and inside traced equations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 from .checks import Real, collecting, is_symbolic, require
 from .errors import SimulationError
-from .symbols import casadi, derivative, frozen
+from .slopes import derivative, register_search
+from .symbols import casadi, frozen
 
-# As shares of the bracket. One more Newton step follows the loop, so the root itself is far more exact.
-_LAST_STEP = 1e-6
-_NO_ROOT = 1e-4
+_NO_ROOT = 100  # a search that rests, but whose Newton step is still this many times `last_step`, has found none
 # CasADi merges symbols of one name, so a search inside another's residual needs a name of its own.
 _nesting = ContextVar("nesting", default=0)
+_remembered: ContextVar[list[tuple[Real, Real]] | None] = ContextVar("remembered", default=None)
+
+
+@contextmanager
+def remembering() -> Iterator[list[tuple[Real, Real]]]:
+    """Gather, for each search traced in the block, a symbol to start it from (0 for none) and the next such value."""
+    searches: list[tuple[Real, Real]] = []
+    token = _remembered.set(searches)
+    try:
+        yield searches
+    finally:
+        _remembered.reset(token)
 
 
 def solve(
@@ -22,11 +34,13 @@ def solve(
     guess: Real = None,
     rising: bool | None = None,
     name: str = "x",
+    last_step: float = 1e-6,
 ) -> Real:
     """The x between low and high at which `residual(x)` changes sign.
 
     `guess` and `rising` (whether the residual grows with x) only save time. A bracket without a root stops the
-    simulation with a message that uses `name`.
+    simulation with a message that uses `name`. An FMU starts each search from its previous root, and ends it with a
+    Newton step under `last_step` of the bracket, which leaves an error of about that share squared.
     """
     message = f"no solution for {name} between {{:.6g}} and {{:.6g}}"
     if not is_symbolic(low, high):
@@ -35,7 +49,7 @@ def solve(
             at_first = residual(first)
         if not is_symbolic(at_first):
             return _solve_floats(residual, low, high, {first: at_first}, message)
-    return _solve_traced(residual, low, high, guess, rising, message)
+    return _solve_traced(residual, low, high, guess, rising, message, last_step)
 
 
 def _solve_floats(
@@ -56,7 +70,13 @@ def _solve_floats(
 
 
 def _solve_traced(
-    residual: Callable[[Real], Real], low: Real, high: Real, guess: Real, rising: bool | None, message: str
+    residual: Callable[[Real], Real],
+    low: Real,
+    high: Real,
+    guess: Real,
+    rising: bool | None,
+    message: str,
+    last_step: float,
 ) -> Real:
     ca = casadi()
     width = high - low
@@ -71,7 +91,7 @@ def _solve_traced(
         f = f * ca.if_else(ca.substitute(f, share, ca.SX(0)) > 0, -1, 1)
     elif not rising:
         f = -f
-    f_and_slope = ca.vertcat(f, derivative(f, share))
+    f_and_slope = ca.densify(ca.vertcat(f, derivative(f, share)))
 
     # What does not depend on x is computed once, outside the loop.
     outer = [symbol for symbol in ca.symvar(f_and_slope) if not ca.is_equal(symbol, share)]
@@ -79,37 +99,45 @@ def _solve_traced(
     left_in = [symbol for symbol in outer if any(ca.is_equal(symbol, used) for used in ca.symvar(inner))]
     names, constants = [*names, *left_in], [*constants, *left_in]
     start = 0.5 if guess is None else ca.fmin(ca.fmax((guess - low) / width, 0), 1)
-    loop = _newton_loop(inner, share, ca.vertcat(ca.SX(0, 1), *names))
-    root = frozen(loop(ca.vertcat(start, 0, 1, 2), ca.vertcat(ca.SX(0, 1), *constants))[0])
-
-    # The last Newton step is taken in the open, which gives the root its derivative.
-    at_root = ca.substitute(f_and_slope, share, root)
-    correction = ca.if_else(at_root[1] == 0, ca.if_else(at_root[0] == 0, 0, 1), at_root[0] / frozen(at_root[1]))
-    require(ca.fabs(correction) < _NO_ROOT, message, low, high)
+    searches = None if _nesting.get() else _remembered.get()
+    if searches is not None:
+        previous = ca.SX.sym(f"previous{len(searches)}")
+        start = ca.if_else(previous > 0, previous, start)
+    loop = _newton_loop(inner, share, ca.vertcat(ca.SX(0, 1), *names), last_step)
+    found = loop(ca.vertcat(start, 0, 1, 2, 0), ca.vertcat(ca.SX(0, 1), *constants))
+    root = found[0]
+    if searches is not None:
+        searches.append((previous, root))
+    require(found[4] < 0.5, message, low, high)
     for check in checks:
         holds, *values = (ca.substitute(ca.SX(term), share, root) for term in (check.holds, *check.values))
         require(holds, check.message, *values)
-    return low + (root - correction) * width
+    return low + root * width
 
 
-def _newton_loop(f_and_slope: Real, x: Real, constants: Real) -> Real:
+def _newton_loop(f_and_slope: Real, x: Real, constants: Real, last_step: float) -> Real:
     """Newton's method on 0..1 for a rising f, which bisects whenever a step leaves the bracket or fails to halve.
 
     CasADi has no `while`, but its root finder applied to z - frozen(next(z)) repeats z <- next(z) until z rests.
+    z is x, the bracket, the last step, and 1 if the search has come to rest where there is no root.
     """
     ca = casadi()
     f, slope = f_and_slope[0], f_and_slope[1]
-    memory = ca.SX.sym("bracket", 3)
+    memory = ca.SX.sym("bracket", 4)
     low, high = ca.if_else(f < 0, x, memory[0]), ca.if_else(f < 0, memory[1], x)
     newton = x - ca.if_else(f == 0, 0, f / slope)
-    trusted = ca.logic_and(ca.logic_and(newton >= low, newton <= high), ca.fabs(newton - x) <= memory[2] / 2)
+    wanted = ca.fabs(newton - x)
+    trusted = ca.logic_and(ca.logic_and(newton >= low, newton <= high), wanted <= memory[2] / 2)
     x_next = ca.if_else(trusted, newton, (low + high) / 2)
     step = ca.fabs(x_next - x)
-    z_next = ca.vertcat(x_next, ca.if_else(step < _LAST_STEP, memory, ca.vertcat(low, high, step)))
-    z = ca.vertcat(x, memory)
-    return ca.rootfinder(
-        "solve",
-        "fast_newton",
-        ca.Function("iterate", [z, constants], [z - frozen(z_next)]),
-        {"abstol": 0, "abstolStep": _LAST_STEP, "max_iter": 100, "error_on_fail": False},
+    # A root at an end of 0..1 is reached by bisection, and still gets its Newton step.
+    resting = ca.vertcat(ca.if_else(wanted < 2 * last_step, ca.fmin(ca.fmax(newton, 0), 1), x_next), memory[:3])
+    z_next = ca.vertcat(
+        ca.if_else(step < last_step, resting, ca.vertcat(x_next, low, high, step)),
+        ca.if_else(ca.logic_and(step < last_step, ca.logic_not(wanted < _NO_ROOT * last_step)), 1, 0),
     )
+    z = ca.vertcat(x, memory)
+    options = {"abstol": 0, "abstolStep": last_step, "max_iter": 100, "error_on_fail": False}
+    loop = ca.rootfinder("solve", "fast_newton", ca.Function("iterate", [z, constants], [z - frozen(z_next)]), options)
+    register_search(loop, ca.Function("residual", [x, constants], [f_and_slope]))
+    return loop

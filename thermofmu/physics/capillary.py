@@ -19,7 +19,7 @@ from ..model.maths import Real, absolute, clamp, exp, log, maximum, minimum, pi,
 from .volume import DISTINCT_PHASES
 
 _NODES = ((1 - np.cos(np.linspace(0, np.pi, 5))) / 2).tolist()
-_TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True)).tolist()
+_TO_POWERS = {n: np.linalg.inv(np.vander(_NODES[:: 4 // (n - 1)], increasing=True)).tolist() for n in (2, 3, 5)}
 # Gauss points in the square root of the depth, since 1/v falls steeply just after the flash.
 _GAUSS = [((s + 1) ** 2 / 4, w * (s + 1) / 2) for s, w in np.column_stack(np.polynomial.legendre.leggauss(8)).tolist()]
 _DEEPEST = 40.0  # a pressure ratio beyond which the rest of the tube adds under 0.1 % to its length
@@ -47,10 +47,13 @@ def _flash_pressure(fluid: Fluid, p: Real, h: Real, T: Real) -> Real:
     return on_line + maximum(p - p_top, 0.0) * clamp((h - liquid.h) / (vapour.h - liquid.h))
 
 
-def _quartic(values: list[Real]) -> list[Real]:
-    """Coefficients through the nodes. Differences from the first keep rounding out when the values hardly differ."""
+def _through(values: list[Real]) -> list[Real]:
+    """The polynomial through 2, 3 or 5 nodes. Differences keep rounding out when the values hardly differ."""
     rises = [value - values[0] for value in values[1:]]
-    return [values[0], *(sum(w * rise for w, rise in zip(row[1:], rises, strict=True)) for row in _TO_POWERS[1:])]
+    return [
+        values[0],
+        *(sum(w * y for w, y in zip(row[1:], rises, strict=True)) for row in _TO_POWERS[len(values)][1:]),
+    ]
 
 
 class Expansion:
@@ -64,10 +67,11 @@ class Expansion:
         self.p_flash = clamp(_flash_pressure(fluid, p_in, h_in, self.inlet.T), p_out, p_in)
         self._span = log(self.p_flash / maximum(p_out, self.p_flash / _DEEPEST))
         states = [fluid.ph(self.pressure(depth), h_in) for depth in _NODES]
-        warmer = [fluid.ph(state.p, h_in + _ENTHALPY_STEP) for state in states]
-        self._pv = _quartic([state.p * state.v for state in states])
-        self._pv_by_h = _quartic([a.p * (b.v - a.v) / _ENTHALPY_STEP for a, b in zip(states, warmer, strict=True)])
-        self._ln_mu = _quartic([log(state.mu) for state in states])
+        self._pv = _through([state.p * state.v for state in states])
+        # These two matter far less, and need fewer nodes.
+        self._ln_mu = _through([log(state.mu) for state in states[::2]])
+        warmer = [(state, fluid.ph(state.p, h_in + _ENTHALPY_STEP)) for state in states[::4]]
+        self._pv_by_h = _through([a.p * (b.v - a.v) / _ENTHALPY_STEP for a, b in warmer])
         self._pv_by_ln_p = [-n * c / maximum(self._span, 1e-6) for n, c in enumerate(self._pv)][1:]
         self._flash = states[0]
 
@@ -128,7 +132,8 @@ class Expansion:
         flashing = sum(weight * p / maximum(pv / p, self._flash.v) for weight, p, pv in nodes)
         drive, mu = ((self.p_in - self.p_flash) / self.inlet.v + self._span * flashing) / length, self.inlet.mu
         guess = minimum(log(drive * d * d / (32 * mu)), log(2 * d * drive / (0.32 * sqrt(sqrt(mu / d)))) / 1.75)
-        return exp(solve(spare, guess - 6, guess + 2, guess=guess - 0.03, rising=False, name="ln(mass flux)"))
+        # The residual is nearly linear in ln G, so a step of 1e-5 of the bracket leaves an error near 1e-9.
+        return exp(solve(spare, guess - 6, guess + 2, guess=guess, rising=False, name="ln(mass flux)", last_step=1e-5))
 
 
 class TubeFlow(NamedTuple):
@@ -153,12 +158,14 @@ def tube_flow(
     depth = expansion.exit_depth(G)
     p_end = expansion.pressure(depth)
     v_end = expansion.volume(G, depth, p_end)[0]
+    h_end = h_in - G * G * (v_end**2 - expansion.inlet.v**2) / 2
+    liquid, vapour = fluid.nearest_saturation(minimum(p_end, DISTINCT_PHASES * fluid.p_crit))
     choked = where(depth < 1, p_end > expansion.p_out * (1 + 1e-9), False)
     return TubeFlow(
         mdot=G * bore_area(diameter) * (p_a - p_b) / drop,
         h=h_in,
         choked=choked,
         p_exit=where(choked, p_end, minimum(p_a, p_b)),
-        x_exit=fluid.ph(p_end, h_in - G * G * (v_end**2 - expansion.inlet.v**2) / 2).x,
+        x_exit=clamp((h_end - liquid.h) / (vapour.h - liquid.h)),
         liquid_length=expansion.liquid_length(G, diameter),
     )

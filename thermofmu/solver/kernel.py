@@ -12,7 +12,7 @@ import casadi as ca
 from ..model import Explicit
 from ..model.checks import Check
 from .layout import DONE, EVENT, FAILED, RUNNING
-from .methods import Attempt, rosenbrock, runge_kutta
+from .methods import Attempt, linearly_implicit, runge_kutta
 from .tracing import Trace, column
 
 _UNLIMITED = 1e300
@@ -44,6 +44,7 @@ class _Moment(NamedTuple):
     distances: ca.SX
     armed: ca.SX
     holds: ca.SX
+    roots: ca.SX
 
     @property
     def due(self) -> ca.SX:
@@ -80,6 +81,7 @@ class _Compiler:
             column(*(event.distance for event in trace.events)),
             column(*(event.armed for event in trace.events)),
             _holding(trace.checks),
+            trace.roots,
         )
 
     def function(self, name: str, *writes: tuple[list[int], ca.SX], **control: ca.SX) -> ca.Function:
@@ -98,7 +100,7 @@ class _Compiler:
         return self.function(
             "start",
             (self.layout.of(trace.stored), trace.start),
-            (trace.passed_slots, 0),
+            (trace.passed_slots + trace.root_slots, 0),
             status=ca.if_else(_holding(trace.start_checks), DONE, FAILED),
             elapsed=0,
             h_free=_UNLIMITED,
@@ -135,7 +137,11 @@ class _Compiler:
         if not any(symbol.element_hash() in used for symbol in ca.symvar(column(self.z, self.trace.elapsed))):
             return Attempt(z + h * rates(t, z), ca.SX.zeros(z.numel()), 1)  # the rates are constant over the step
         solver = self.trace.unit.solver
-        return runge_kutta(rates, t, z, h, solver.order) if isinstance(solver, Explicit) else rosenbrock(rates, t, z, h)
+        return (
+            runge_kutta(rates, t, z, h, solver.order)
+            if isinstance(solver, Explicit)
+            else linearly_implicit(rates, t, z, h)
+        )
 
     def _error(self, z: ca.SX, attempt: Attempt) -> ca.SX:
         """The root mean square of the errors, in units of what is allowed."""
@@ -193,8 +199,9 @@ class _Compiler:
             (layout.of(layout.names("flow")), attempt.end[count:] / step),
             (layout.of(layout.names("output")), after.outputs),
             (trace.latch_slots, latches),
+            (trace.root_slots, after.roots),
             (trace.trial_slots, attempt.end),
-            status=ca.if_else(before.holds, status, FAILED),
+            status=status,
             elapsed=ca.if_else(accepted, t_end, t),
             h_free=ca.if_else(waiting, slot("h_free"), h_free),
             h_event=ca.if_else(overshot, aimed, ca.fmin(4 * slot("h_event"), _UNLIMITED)),

@@ -13,8 +13,7 @@ class Factored:
         n = jacobian.size1()
         self._rows: list[dict[int, ca.SX]] = [{i: ca.SX(1)} for i in range(n)]
         for i, j, entry in zip(*jacobian.sparsity().get_triplet(), jacobian.nonzeros(), strict=True):
-            # An infinite slope, such as that of sqrt at 0, must not make every step size fail.
-            self._rows[i][j] = self._rows[i].get(j, 0) - gamma * ca.if_else(ca.fabs(entry) < 1e300, entry, 0)
+            self._rows[i][j] = self._rows[i].get(j, 0) - gamma * entry
         self._order: list[int] = []
         self._lower: list[tuple[int, int, ca.SX]] = []
         self._inverse_pivot: dict[int, ca.SX] = {}

@@ -11,10 +11,13 @@ import casadi as ca
 from scipy.integrate import RK23, RK45
 
 from ..model.errors import InputError
-from ..model.symbols import derivative
+from ..model.slopes import derivative
 from .linear import Factored
 
 Rates = Callable[[ca.SX, ca.SX], ca.SX]
+
+_GAMMA = 0.43586652150845899942  # the root of 6 g^3 - 18 g^2 + 9 g - 1 that gives order 3 with L-stability
+_THIRD = 1 / (2 * _GAMMA) - 2 + _GAMMA  # the weight of the third solve, from the condition for order 2
 
 
 class Attempt(NamedTuple):
@@ -25,24 +28,31 @@ class Attempt(NamedTuple):
     power: int
 
 
-def rosenbrock(rates: Rates, t: ca.SX, z: ca.SX, h: ca.SX) -> Attempt:
-    """RODAS3 (Sandu et al., Atmos. Environ. 31, 1997), of order 3.
+def linearly_implicit(rates: Rates, t: ca.SX, z: ca.SX, h: ca.SX) -> Attempt:
+    """An L-stable Rosenbrock-Euler step of order 2, and of order 3 where the equations are linear.
 
-    Its error estimate is stiffly accurate too, so the fast transient after each jump of an input does not cut the step.
+    It solves the linearised equations over the step, z + h phi(h J) f, with phi as a cubic in 1/(1 - gamma h J). The
+    error is estimated from what the linearisation misses at the end, where the outputs need the equations anyway, so
+    a step costs no evaluation in between. The estimate passes through the same matrix: the fast transient after each
+    jump of an input does not cut the step.
     """
     free_t, free_z = ca.SX.sym("t"), ca.SX.sym("z", z.numel())
     free = ca.vertcat(free_t, free_z)
-    f = rates(free_t, free_z)
-    f, slopes = ca.substitute([f, derivative(f, free)], [free], [ca.vertcat(t, z)])
-    half = h / 2
-    solve, by_time = Factored(slopes[:, 1:], half).solve, ca.densify(slopes[:, 0])
-    by_time = h * ca.if_else(ca.fabs(by_time) < 1e300, by_time, 0)
-    k1 = solve(half * (f + by_time / 2))
-    k2 = solve(half * (f + 1.5 * by_time) + 2 * k1)
-    third, shared = z + 2 * k1, (k1 - k2) / 2
-    k3 = solve(half * rates(t + h, third) + shared)
-    k4 = solve(half * rates(t + h, third + k3) + shared - 4 / 3 * k3)
-    return Attempt(third + k3 + k4, k4, 3)
+    slopes = ca.substitute(derivative(rates(free_t, free_z), free), free, ca.vertcat(t, z))
+    slopes = ca.SX(slopes.sparsity(), ca.vertcat(ca.SX(0, 1), *map(_finite_or_zero, slopes.nonzeros())))
+    f, by_time, jacobian = rates(t, z), h * ca.densify(slopes[:, 0]), slopes[:, 1:]
+    solve, drift = Factored(jacobian, _GAMMA * h).solve, _GAMMA * h * by_time
+    k1 = solve(h * f + drift)
+    k2 = solve(k1 + drift)
+    k3 = solve(k2 + drift)
+    change = _GAMMA * k1 + (1 - _GAMMA - _THIRD) * k2 + _THIRD * k3
+    missed = rates(t + h, z + change) - f - by_time - ca.mtimes(jacobian, change)
+    return Attempt(z + change, solve(h / 3 * missed + (k1 - 2 * k2 + k3) / 5), 3)
+
+
+def _finite_or_zero(slope: ca.SX) -> ca.SX:
+    """An infinite slope, such as that of sqrt at 0, must not make every step size fail."""
+    return ca.if_else(ca.fabs(slope) < 1e300, slope, 0)
 
 
 def runge_kutta(rates: Rates, t: ca.SX, z: ca.SX, h: ca.SX, order: int) -> Attempt:

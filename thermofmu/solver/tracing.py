@@ -9,6 +9,7 @@ from ..model import Unit
 from ..model.binding import Binding, Instant
 from ..model.checks import Check, Real, collecting
 from ..model.errors import InputError, nearest
+from ..model.roots import remembering
 from .layout import Layout
 
 
@@ -64,7 +65,7 @@ class Trace:
         passed = {name: ca.SX.sym(f"passed({name})", len(layout.indices[name])) for name in flows}
         step, known = _Step(self.elapsed, passed), self._symbols(self.given + self.stored)
         binding.assign(known)
-        with collecting() as checks:
+        with collecting() as checks, remembering() as searches:
             evaluation = binding.evaluate(begin + self.elapsed, step)
         for name, value in binding.read(list(known), "equations").items():
             if value is not known[name]:
@@ -84,6 +85,8 @@ class Trace:
         self.latches, self.latched = (column(*(pair[i] for pair in step.latched)) for i in (0, 1))
         self.passed_slots = self._extend(self.passed)
         self.latch_slots = self._extend(self.latches)
+        self.roots = column(*(root for _, root in searches))
+        self.root_slots = self._extend(column(*(previous for previous, _ in searches)))
         self.trial_slots = self._extend(ca.SX.sym("trial", self.derivatives.numel() + self.passed.numel()))
 
     def slot(self, name: str) -> ca.SX:
