@@ -25,11 +25,13 @@ class _Term:
 
     name: str
     direction: int
-    #: Seconds of it that have been sent but not yet booked.
+    #: Seconds by which the unit's books trail the rows.
     lag: float
     #: Whether it crosses the boundary of the machine, or only passes between two balances.
     external: bool
+    #: The sum over all rows so far, and what the unit had booked when the balance last closed.
     total: float = 0.0
+    booked: float = 0.0
 
 
 def _amount_unit(rate: str) -> str:
@@ -53,7 +55,7 @@ class Balance:
             _Term(
                 name,
                 signals[name].direction,
-                machine.wiring.lag(name) * machine.scenario.step if exchanges and name in sources else 0.0,
+                machine.wiring.lag(name) * machine.scenario.step if exchanges else 0.0,
                 name not in inner,
             )
             for name in carrying
@@ -74,8 +76,10 @@ class Balance:
             carried = term.total + np.cumsum(amounts)
             term.total = carried[-1]
             unbooked = term.lag * (values[term.name][level] - self._first[term.name])
-            residuals[owner(term.name)] -= term.direction * (carried[level] - unbooked)
-            in_transit += term.direction * unbooked
+            booked = term.direction * (carried[level] - unbooked)
+            term.booked = float(booked[-1]) if len(level) else term.booked
+            residuals[owner(term.name)] -= booked
+            in_transit += 0.0 if term.external else term.direction * unbooked
             self._throughput += term.external * float(np.abs(amounts).sum()) / 2
         if len(level):
             self._largest = max(self._largest, float(np.max(sum(abs(values[name]) for name in self._inventories))))
@@ -94,7 +98,7 @@ class Balance:
             "inventory_change": self._change,
             "in_transit": self._in_transit,
             "throughput": self._throughput,
-            "inflows": {term.name: term.direction * float(term.total) for term in self._terms if term.external},
+            "inflows": {term.name: term.booked for term in self._terms if term.external},
             "unit_errors": {unit: worst / scale for unit, worst in self._worst.items()},
         }
 

@@ -16,6 +16,13 @@ _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
+_SLIPS = (
+    (r"[\xa0\u2000-\u200b\u202f\u3000]", "The line has a no-break or other special space. Type its spaces again."),
+    (r"[\u2018\u2019\u201c-\u201e]", 'The line has curly quotes. Use straight ones, like "this".'),
+    (r'"[^"]*\\', "Write a path with / or in 'single quotes'."),
+    (r"= *-?\d+,\d", "Use a decimal point, not a comma."),
+    (r"= *-?[\d.]+ *(?![eE][-+]?\d)[A-Za-z°]", 'Put a number with a unit in quotes, like "24h".'),
+)
 _TYPE_NAMES = {str: "text in quotes", dict: "a table", list: "a list", int: "a whole number", bool: "true or false"}
 
 
@@ -59,6 +66,8 @@ class Node:
         """The value, which must be of this type. A table's or a list's elements are Nodes again."""
         if not isinstance(self.value, kind) or (kind is int and isinstance(self.value, bool)):
             raise self.error(f"'{self.name}' must be {_TYPE_NAMES[kind]}.")
+        if isinstance(self.value, str) and "\0" in self.value:
+            raise self.error(f"'{self.name}' holds a NUL character. Remove it.")
         return self.value
 
     def number(self, unit: str, difference: bool = False) -> float:
@@ -110,8 +119,10 @@ def read_document(path: Path) -> Node:
         content, lines = tomllib.loads(text), lines_of(text)
     except tomllib.TOMLDecodeError as error:
         problem, _, place = str(error).partition(" (at ")
-        line = found[1] if (found := re.match(r"line (\d+)", place)) else text.count("\n") + 1
-        raise InputError(f"{path}, line {line}: not valid TOML: {problem}. Correct that line.") from None
+        line = int(found[1]) if (found := re.match(r"line (\d+)", place)) else text.count("\n") + 1
+        written = text.split("\n")[line - 1]
+        remedy = next((hint for pattern, hint in _SLIPS if re.search(pattern, written)), "Correct that line.")
+        raise InputError(f"{path}, line {line}: not valid TOML: {problem}. {remedy}") from None
     except (RecursionError, ValueError):
         raise InputError(f"{path}: a list is nested too deeply, or a number is too long, to be read.") from None
 

@@ -56,9 +56,10 @@ class Interface:
             raise InputError("this is not an FMI 2.0 co-simulation FMU.")
         self.folder, self.guid, self.identifier = folder, description.guid, description.coSimulation.modelIdentifier
         self.description = description.description or ""
-        notes = ElementTree.parse(folder / "modelDescription.xml").findall(
-            "VendorAnnotations/Tool[@name='thermofmu']/Unit/*"
-        )
+        tree = ElementTree.parse(folder / "modelDescription.xml")
+        notes = tree.findall("VendorAnnotations/Tool[@name='thermofmu']/Unit/*")
+        # FMPy does not read this attribute of a variable.
+        differences = {v.get("name") for v in tree.findall("ModelVariables/*/Real[@relativeQuantity='true']/..")}
         by_tag = {
             tag: {n.attrib["name"]: n.attrib for n in notes if n.tag == tag} for tag in ("Choice", "Port", "Variable")
         }
@@ -67,7 +68,7 @@ class Interface:
             name: PortInterface(note["direction"], note.get("fluid")) for name, note in by_tag["Port"].items()
         }
         self.signals = {
-            variable.name: _signal(variable, by_tag["Variable"].get(variable.name, {}))
+            variable.name: _signal(variable, by_tag["Variable"].get(variable.name, {}), variable.name in differences)
             for variable in description.modelVariables
             if variable.type in ("Real", "Boolean") and variable.causality in ("parameter", "input", "output")
         }
@@ -77,7 +78,7 @@ class Interface:
         return {name: signal for name, signal in self.signals.items() if signal.causality in causalities}
 
 
-def _signal(variable: ScalarVariable, note: dict[str, str]) -> Signal:
+def _signal(variable: ScalarVariable, note: dict[str, str], difference: bool) -> Signal:
     def number(text: str | None) -> float | None:
         return None if text is None else float({"true": "1", "false": "0"}.get(text, text))
 
@@ -93,7 +94,7 @@ def _signal(variable: ScalarVariable, note: dict[str, str]) -> Signal:
         min=number(variable.min),
         max=number(variable.max),
         discrete=variable.variability == "discrete",
-        difference=variable.relativeQuantity in (True, "true"),
+        difference=difference,
         mean="mean" in note,
         optional="optional" in note,
         holds=note.get("holds", ""),

@@ -175,7 +175,7 @@ def _times(document: Node, given: Mapping[str, Any]) -> tuple[float, float, floa
     times = {key: node.number("s") for key, node in nodes.items()}
     for key in ("stop", "step"):
         if key not in times:
-            raise document.error(f"the scenario gives no {key}. Add `{key} = ...` under [run].")
+            raise document.get("run", {}).error(f"the scenario gives no {key}. Add `{key} = ...` under [run].")
     for key, value in times.items():
         if not (value > 0 and math.isfinite(value)):
             raise nodes[key].error(f"the {key} must be a positive time.")

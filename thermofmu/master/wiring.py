@@ -47,7 +47,8 @@ class Wiring:
         interface = self._interfaces[unit]
         choices = [*interface.ports, *interface.having("input", "output")]
         if name not in choices:
-            raise InputError(f"{unit} has no port, input or output '{name}'. {nearest(name, choices)}")
+            alike = [choice for choice in choices if ("." in choice) == ("." in name)]
+            raise InputError(f"{unit} has no port, input or output '{name}'. {nearest(name, alike or choices)}")
         return name in interface.ports
 
     def _connect(self, a: str, b: str) -> None:
@@ -140,10 +141,14 @@ class Wiring:
             del needs[unit]
         return sorted(order, key=lambda unit: self._scenario.members[unit].every > 1)
 
-    def lag(self, target: str) -> int:
-        """How many base steps of a flow are on their way to this input at a communication point."""
-        source = owner(self.sources[target])
-        return self._scenario.members[source].every - (self.order.index(source) < self.order.index(owner(target)))
+    def lag(self, name: str) -> int:
+        """By how many base steps a unit's books on a flow trail the rows of results, once all have finished a step.
+
+        An input trails if its source steps later. A slow unit is ahead of its output, whose rows are yet to come.
+        """
+        if name in self.sources:
+            return int(self.order.index(owner(self.sources[name])) >= self.order.index(owner(name)))
+        return 1 - self._scenario.members[owner(name)].every
 
 
 def _reachable(start: str, needs: Mapping[str, set[str]]) -> set[str]:

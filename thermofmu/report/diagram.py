@@ -49,7 +49,7 @@ class Diagram:
         for centre in self.boxes.values():
             room.take(centre, *self.box)
         for wire in self.wires:
-            wire.label_at = room.place(_beside(wire), wire.label_width, _FONT + 2)
+            wire.label_at = room.place(_beside(wire), wire.label_width, _FONT + 5)
         self.view = self._view()
 
     def _view(self) -> tuple[float, float, float, float]:
@@ -65,7 +65,7 @@ def _beside(wire: Wire) -> list[Point]:
     """Places for a wire's label, the middle of its longest stretch first."""
     places = []
     for a, b in sorted(pairwise(wire.corners), key=lambda ends: -dist(*ends)):
-        dx, dy = (0.0, 8.5) if a[1] == b[1] else (-wire.label_width / 2 - 1, 0.0)
+        dx, dy = (0.0, 10.5) if a[1] == b[1] else (-wire.label_width / 2 - 1, 0.0)
         for share in (0.5, 0.35, 0.65, 0.2, 0.8):
             x, y = (start + share * (end - start) for start, end in zip(a, b, strict=True))
             places += [(x - dx, y - dy), (x + dx, y + dy)]

@@ -83,4 +83,4 @@ class Result:
             raise InputError(
                 f"{self.folder / RESULT} is missing, or a later run has replaced it. Give each run its own `out`."
             )
-        return pandas.read_csv(self.folder / RESULT, dtype=float, float_precision="round_trip")
+        return pandas.read_csv(self.folder / RESULT, dtype=float)
