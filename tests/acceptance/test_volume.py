@@ -72,6 +72,11 @@ def test_start_from_mass_and_temperature_in_any_phase(log_p, T, x):
         assert unit["T"] == approx(T, abs=0.02)
 
 
+@pytest.mark.parametrize(("fluid", "p", "T"), [("CO2", 3e6, 218.0), ("CO2", 3e7, 230.0), ("nitrogen", 2e7, 70.0)])
+def test_a_liquid_near_its_melting_line_is_found_from_its_density(fluid, p, T):
+    assert state_at_density(get_fluid(fluid), get_fluid(fluid).pT(p, T).rho, T).p == approx(p, rel=1e-6)
+
+
 @slow
 def test_methane_fill():
     with vessel("methane", "pT", p_start=1e6, T_start=293.15) as unit:

@@ -22,7 +22,7 @@ def filled(state: FluidState, V: Real) -> tuple[Real, Real]:
 
 def state_at_density(fluid: Fluid, rho: Real, T: Real) -> FluidState:
     """The state at a density and a temperature, in any phase. It takes a search, so it is meant for start values."""
-    limits, v = fluid.limits, 1 / rho
+    limits, v, top = fluid.limits, 1 / rho, fluid.limits.p_max * (1 - 1e-9)
     T_sat = clamp(T, fluid.nearest_saturation(0.0).vapour.T, fluid.T_crit)
     liquid, vapour = fluid.Tx(T_sat, 0.0), fluid.Tx(T_sat, 1.0)
     subcritical = fluid.T_crit > T
@@ -35,12 +35,14 @@ def state_at_density(fluid: Fluid, rho: Real, T: Real) -> FluidState:
             x = clamp((v - bubble.v) / (dew.v - bubble.v))
         return mix(bubble.u, dew.u, x)
 
+    def dense_enough(p: float) -> Real:
+        """Doubles p only as far as need be, since a cold liquid is frozen at the highest pressures."""
+        return top if p >= top else where(fluid.pT(p, T).v < v, p, lambda: dense_enough(2 * p))
+
     def single_phase() -> Real:
         # On the line itself pT gives the vapour, so the liquid's bracket begins just above it.
         low = where(compressed, liquid.p * (1 + 1e-5), limits.p_min * (1 + 1e-9))
-        # A cold liquid may be frozen at the highest pressure: look there only if need be.
-        middle, top = 1.5 * fluid.p_crit, limits.p_max * (1 - 1e-9)
-        high = where(both(subcritical, v > liquid.v), vapour.p, lambda: where(fluid.pT(middle, T).v < v, middle, top))
+        high = where(both(subcritical, v > liquid.v), vapour.p, lambda: dense_enough(top / 64))
         thinnest, densest = fluid.pT(low, T).rho, fluid.pT(high, T).rho
         in_range = both(where(compressed, True, rho >= thinnest), where(high < top, True, rho <= densest))
         message = f"{fluid} at rho = {{:.6g}} kg/m3 and T = {{:.6g}} K is outside the fluid's range of"
