@@ -46,7 +46,7 @@ def lumped(unit: "Volume") -> bool:
 
 
 class Volume(Unit):
-    solver = Stiff(tolerance=1e-6)
+    solver = Stiff(tolerance=1e-7)
 
     fluid = FluidChoice("R600a")
     start_from = Choice("pT", "What fixes the first state; pT cannot give a wet one", options=("pT", "Tx", "mT"))
