@@ -194,6 +194,13 @@ def test_thinning_keeps_each_buckets_extremes_however_the_rows_arrive(seed, coun
         assert {values.min(), values.max()} <= set(kept[:, 1])
 
 
+def test_a_day_at_ten_seconds_is_not_thinned():
+    time = np.union1d(np.arange(0, 86401.0, 10), np.arange(5000, 5100))
+    thinned = Thinned(0, 86400)
+    thinned.add(np.column_stack([time, np.sin(time)]))
+    assert thinned.rows[:, 0].tolist() == time.tolist()
+
+
 def test_thinning_keeps_jumps_upright_and_gaps_open():
     time = np.arange(86401.0)
     square = np.where((time > 50_000) & (time < 50_500), np.nan, time % 2700 < 1000)

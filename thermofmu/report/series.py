@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 _CHUNK_VALUES = 100_000
-#: A day's rows at 10 s come through whole, or nearly.
 BUCKETS = 3000
 
 
@@ -23,22 +22,25 @@ class Thinned:
     """Rows of a time and some values, of which a few are kept in each of `buckets` equal stretches of time.
 
     For each value these are its lowest row, its highest, and the row before the later of the two, which keeps a jump
-    upright. The first and the last row are kept too.
+    upright. The first and the last row are kept too. Nothing is dropped until there are four rows to a bucket.
     """
 
     def __init__(self, begin: float, end: float, buckets: int = BUCKETS) -> None:
         self._begin, self._width = begin, (end - begin) / buckets or 1.0
+        self._spared = 4 * buckets
         self._closed: list[np.ndarray] = []
         self._open: list[np.ndarray] = []  # what is left of the bucket that the next rows may still fall in
 
     def add(self, rows: np.ndarray) -> None:
         rows = np.concatenate([*self._open, rows[rows[:, 0] >= self._begin]])
-        if not len(rows):
+        if len(rows) <= self._spared:
+            self._open = [rows]
             return
+        self._spared = 0
         bucket = (rows[:, 0] - self._begin) // self._width
         starts = np.flatnonzero(np.diff(bucket, prepend=-1))
         keep = np.zeros(len(rows), bool)
-        keep[0], keep[-1] = not self._closed, True
+        keep[[-1] if self._closed else [0, -1]] = True
         for values in rows[:, 1:].T:
             low, high = (np.lexsort((signed, bucket))[starts] for signed in (values, -values))  # NaN sorts last
             keep[np.concatenate([low, high, np.maximum(np.maximum(low, high) - 1, starts)])] = True
