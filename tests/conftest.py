@@ -1,8 +1,23 @@
 """Property-based tests are seeded and quick. FMUs are built into the usual cache, or into $THERMOFMU_CACHE."""
 
+import textwrap
+
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def write_unit(tmp_path):
+    """Writes a class body as a unit file, and returns its path."""
+
+    def write(body, name="trial"):
+        head = '"""On trial."""\nfrom thermofmu.model import *\nfrom thermofmu.model.maths import *\nclass T(Unit):\n'
+        (tmp_path / f"{name}.py").write_text(head + textwrap.indent(textwrap.dedent(body).strip(), "    "), "utf-8")
+        return tmp_path / f"{name}.py"
+
+    return write

@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pythonfmu  # noqa: F401 - before an FMU is loaded, whose own copy has no binaries to build others with
-
 from ..model.cache import atomically, cache_folder, digest, library_digest
 from ..model.catalogue import unit_files
 from ..model.errors import InputError, nearest

@@ -3,7 +3,9 @@
 import ctypes
 import json
 import logging
+import os
 import struct
+import sys
 import zlib
 from array import array
 from contextlib import suppress
@@ -35,6 +37,28 @@ def keep(*objects: object) -> None:
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(item))
 
 
+def _withdraw(resources: str) -> None:
+    """Leave the host's imports as they were. The FMU's copy of PythonFMU would otherwise hide an installed one."""
+    with suppress(ValueError):
+        sys.path.remove(resources)
+    if getattr(sys.modules.get("pythonfmu"), "__file__", "").startswith(resources):
+        for name in [name for name in sys.modules if name.partition(".")[0] == "pythonfmu"]:
+            del sys.modules[name]
+
+
+def _forestall_double_release(folder: Path) -> None:
+    """Release now what PythonFMU's binary would release twice if it were still loaded when the process exits.
+
+    That is its hold on the interpreter, which means nothing where Python itself is the host.
+    """
+    if sys.platform == "linux" and sys.orig_argv:
+        for path in folder.glob("binaries/linux64/*.so"):
+            with suppress(OSError):  # the host has loaded it from elsewhere
+                binary = ctypes.CDLL(str(path), os.RTLD_NOLOAD)
+                binary.finalizePythonInterpreter()
+                ctypes.CDLL(None).dlclose(ctypes.c_void_p(binary._handle))
+
+
 class UnitSlave(Fmi2Slave):
     """Checks each FMI call, and passes it to the unit's driver."""
 
@@ -44,6 +68,9 @@ class UnitSlave(Fmi2Slave):
         super().__init__(**kwargs)
         self._folder = Path(self.resources) / __name__.partition(".")[0]
         self._mode, self._stale = INSTANTIATED, True
+        if "logger" in kwargs:  # a host made this instance, not PythonFMU's builder
+            _withdraw(self.resources)
+            _forestall_double_release(Path(self.resources).parent)
         try:
             self._driver = self._make_driver()
         except Exception as error:

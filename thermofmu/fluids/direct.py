@@ -127,5 +127,5 @@ class Direct(Evaluator):
 
     def _check(self, point: Point) -> None:
         limits = self.limits
-        if not (limits.T_min - 1e-4 <= point.T <= limits.T_max + 1e-4 and point.p > 0):
+        if not (limits.T_min - 1e-4 <= point.T <= limits.T_max + 1e-4 and 0 < point.p <= limits.p_max * (1 + 1e-6)):
             raise ValueError

@@ -145,7 +145,7 @@ class Tabulated(Evaluator):
         strips = _Strips(self._polynomials("rho u", "edges"), arrays["crowding"], position)
         covered = both(strips.place(where(liquid, rho, u)), on_axis, rho > 0)
         p = strips.read(self._polynomials("rho u", "p"))
-        return strips, where(strips.upper, p, exp(p)), covered
+        return strips, where(strips.upper, p, exp(p)), both(covered, p <= self.limits.p_max * (1 + 1e-4))
 
     def rho_u(self, rho: Real, u: Real) -> FluidState:
         strips, p, covered = self._by_density(rho, u)

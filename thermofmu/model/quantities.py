@@ -50,6 +50,10 @@ def base_exponents(unit: str) -> dict[str, int]:
     return {_FMI_BASES[name]: int(power) for name, power in _parse(unit).dimensionality.items()}
 
 
+def _is_angular(unit: str) -> bool:
+    return "radian" in str(_registry().Quantity(1.0, _parse(unit)).to_root_units().units)
+
+
 def looks_like_quantity(text: str) -> bool:
     """Whether the text is a number, with or without a unit after it."""
     return _QUANTITY.fullmatch(text) is not None
@@ -73,6 +77,8 @@ def parse_value(given: object, unit: str, difference: bool = False) -> float:
         hint = " For degrees Celsius write degC." if unit == "K" else ""
         raise InputError(f"'{given}' cannot be converted to {unit if unit != '1' else 'a pure number'}.{hint}")
     factor, offset = to_si(written)
+    if base_exponents(unit) == {"s": -1}:  # to Pint an angle is a pure number, but 1/s and Hz count whole turns
+        factor *= math.tau ** (_is_angular(unit) - _is_angular(written))
     return number * factor + (0.0 if difference else offset)
 
 

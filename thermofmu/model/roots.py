@@ -34,7 +34,7 @@ def solve(
     guess: Real = None,
     rising: bool | None = None,
     name: str = "x",
-    last_step: float = 1e-6,
+    last_step: float = 1e-8,
 ) -> Real:
     """The x between low and high at which `residual(x)` changes sign.
 
@@ -64,7 +64,7 @@ def _solve_floats(
 
     (first,) = known
     for end in (low, high):
-        if known[first] * remembered(end) <= 0:
+        if known[first] <= 0 <= remembered(end) or remembered(end) <= 0 <= known[first]:
             return brentq(remembered, first, end, xtol=1e-13 * abs(high - low) + 1e-300)
     raise SimulationError(message.format(low, high))
 

@@ -17,6 +17,7 @@ from .tracing import Trace, column
 
 _UNLIMITED = 1e300
 _SHORTEST = 1e-13  # of the communication step
+_FIRST_STEP = 1e-3  # of the default communication step: what begins at the start or at an event may be brief
 _EVENT_WINDOW = 1e-7  # of the default communication step
 
 
@@ -71,6 +72,7 @@ class _Compiler:
     def __init__(self, trace: Trace) -> None:
         self.trace, self.layout = trace, trace.layout
         self.states = self.layout.names("state")
+        self._first_step = _FIRST_STEP * trace.unit.experiment.step
         #: What is integrated: the states, then what each flow has carried since the step began.
         self.z = column(trace.symbols(self.states), trace.passed)
         self.z_slots = self.layout.of(self.states) + trace.passed_slots
@@ -103,7 +105,7 @@ class _Compiler:
             (trace.passed_slots + trace.root_slots, 0),
             status=ca.if_else(_holding(trace.start_checks), DONE, FAILED),
             elapsed=0,
-            h_free=_UNLIMITED,
+            h_free=self._first_step,
             h_event=_UNLIMITED,
             overshoots=0,
         )
@@ -126,8 +128,8 @@ class _Compiler:
         after, due = self.trace.symbols(self.trace.stored), self.now.due
         for i, event in reversed(list(enumerate(self.trace.events))):
             after = ca.if_else(due[i], event.after, after)
-        slots = self.layout.of(self.trace.stored)
-        return self.function("fire", (slots, after), status=RUNNING, h_event=_UNLIMITED, overshoots=0)
+        slots, h_free = self.layout.of(self.trace.stored), ca.fmin(self.trace.slot("h_free"), self._first_step)
+        return self.function("fire", (slots, after), status=RUNNING, h_free=h_free, h_event=_UNLIMITED, overshoots=0)
 
     def _attempt(self, t: ca.SX, z: ca.SX, h: ca.SX, latches: ca.SX) -> Attempt:
         def rates(elapsed: ca.SX, states: ca.SX) -> ca.SX:
@@ -223,12 +225,12 @@ class _Compiler:
 
         present = flat(trace.checks + finite)
         trial = ca.substitute(
-            flat(trace.checks),
+            present,
             column(trace.elapsed, self.z),
             column(trace.slot("trial_elapsed"), trace.memory[trace.trial_slots]),
         )
         function = ca.Function("diagnose", [trace.memory], [column(flat(trace.start_checks), present, trial)])
-        checks = trace.start_checks + trace.checks + finite + trace.checks
+        checks = trace.start_checks + 2 * (trace.checks + finite)
         return function, [(check.message, len(check.values)) for check in checks]
 
 
