@@ -37,9 +37,13 @@ class Reservoir(Unit):
     )
 
     p = Parameter(lambda unit: unit.fluid.room.p, "Pa", "Pressure", min=1, max=1e9, tunable=True)
-    T = Parameter(lambda unit: unit.fluid.room.T, "K", "Temperature", min=1, tunable=True, exists=by("temperature"))
-    subcooling = Parameter(5.0, "K", "Subcooling", min=0, difference=True, tunable=True, exists=by("subcooling"))
-    superheat = Parameter(5.0, "K", "Superheat", min=0, difference=True, tunable=True, exists=by("superheat"))
+    T = Parameter(
+        lambda unit: unit.fluid.room.T, "K", "Temperature", min=1, max=3000, tunable=True, exists=by("temperature")
+    )
+    subcooling = Parameter(
+        5.0, "K", "Subcooling", min=0, max=500, difference=True, tunable=True, exists=by("subcooling")
+    )
+    superheat = Parameter(5.0, "K", "Superheat", min=0, max=2000, difference=True, tunable=True, exists=by("superheat"))
     x = Parameter(0.0, "1", "Vapour's share of the mass", min=0, max=1, tunable=True, exists=by("quality"))
 
     inlet = OptionalStoragePort.inlet("As a sink")

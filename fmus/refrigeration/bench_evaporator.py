@@ -38,7 +38,7 @@ class BenchEvaporator(Unit):
     f_wet = Parameter(0.15, "1", "Liquid fraction that wets the whole coil", min=0.005, max=1)
     Vdot = Parameter(1.2e-3, "m3/s", "Volume flow of the suction", min=0, max=1, tunable=True)
     dp = Parameter(0.0, "Pa", "Pressure drop to the outlet", min=0, max=1e6, tunable=True)
-    p_cutout = Parameter(lambda unit: unit.fluid.room.p / 10, "Pa", "Outlet pressure that stops the suction", min=1)
+    p_cutout = Parameter(lambda unit: unit.fluid.room.p / 10, "Pa", "Pressure that stops the suction", min=1, max=2e7)
     p_start = Parameter(lambda unit: unit.fluid.room.p, "Pa", "Pressure of the vapour at the start", min=100, max=2e7)
     T_start = Parameter(298.15, "K", "Temperature of vapour and wall at the start", min=200, max=400)
 
