@@ -111,7 +111,7 @@ def test_a_failure_is_one_line_and_status_1(tmp_path):
     words = ["run", rig(tmp_path, "pair"), "--set", "cold.T_max=310", "--out", tmp_path / "out"]
     done = subprocess.run([*COMMAND, *words], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
-    assert done.stderr.startswith("thermofmu: cold at t = 34.") and "T = 310" in done.stderr
+    assert done.stderr.startswith("thermofmu: cold at t = 34.") and "melts at" in done.stderr
     assert f"The results so far are in {tmp_path / 'out'}" in done.stderr
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == FILES
 

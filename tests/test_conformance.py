@@ -191,10 +191,10 @@ def test_python_agrees_with_reference(unit, inputs, signals, experiment, tmp_pat
         with pytest.raises(thermofmu.InputError, match="needs equations"):
             thermofmu.run(scenario, target="reference")
         return
-    runs = [thermofmu.run(scenario, target=target) for target in ("python", "reference")]
+    runs = [thermofmu.run(scenario, target=target, tolerance=1e-8) for target in ("python", "reference")]
     with Fmu(unit) as fmu:
         for row, names in ((0, fmu.outputs), (-1, [name for name in fmu.outputs if not signals[name].mean])):
-            assert_alike(fmu, *({name: run[f"it.{name}"][row] for name in names} for run in runs), 2e-3)
+            assert_alike(fmu, *({name: run[f"it.{name}"][row] for name in names} for run in runs), 5e-4)
     for quantity, balance in runs[0].audit["balances"].items():
         expected = runs[1].audit["balances"][quantity]
-        assert balance["inflows"] == pytest.approx(expected["inflows"], rel=2e-3, abs=2e-3 * expected["throughput"])
+        assert balance["inflows"] == pytest.approx(expected["inflows"], rel=5e-4, abs=5e-4 * expected["throughput"])

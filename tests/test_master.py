@@ -164,7 +164,7 @@ def test_time_does_not_drift_and_no_row_repeats_between_blocks(tmp_path):
 @pytest.mark.parametrize("target", ["python", "reference"])
 def test_results_up_to_a_failure_are_kept(tmp_path, target):
     scenario = rig(tmp_path, "pair", sources=True)
-    with pytest.raises(SimulationError, match=r"cold at t = 3[45].* T = 310") as caught:
+    with pytest.raises(SimulationError, match=r"cold at t = 3[45].* melts at") as caught:
         run(scenario, set={"cold.T_max": 310}, target=target)
     result = caught.value.result
     assert result.summary["status"] == "failed"

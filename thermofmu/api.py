@@ -85,6 +85,7 @@ def run(
     stop: float | str | None = None,
     step: float | str | None = None,
     interval: float | str | None = None,
+    tolerance: float | str | None = None,
     target: str = "python",
     out: str | Path | None = None,
     progress: bool | None = None,
@@ -92,9 +93,9 @@ def run(
     """Run a built-in scenario or a TOML file.
 
     `set` takes scenario parameters and `unit.parameter`. Values and times are SI numbers, or text with a unit.
-    `interval` is the time between rows of the result. `out` gets result.csv, summary.json and report.html; without
-    it, the result's series live in a temporary folder for as long as the result does. `progress` shows a bar, by
-    default on a terminal only.
+    `interval` is the time between rows of the result. `tolerance` replaces that of the units' own integrators. `out`
+    gets result.csv, summary.json and report.html; without it, the result's series live in a temporary folder for as
+    long as the result does. `progress` shows a bar, by default on a terminal only.
 
     Bad input raises InputError. A failure raises SimulationError and Ctrl-C raises KeyboardInterrupt, after all
     files are written; either has the results so far as its `result`.
@@ -105,7 +106,7 @@ def run(
     from .report.recording import record
 
     check_target(target)
-    loaded = read_scenario(scenario, set, {"stop": stop, "step": step, "interval": interval})
+    loaded = read_scenario(scenario, set, {"stop": stop, "step": step, "interval": interval, "tolerance": tolerance})
     scratch = tempfile.TemporaryDirectory(prefix="thermofmu-") if out is None else None
     try:
         result = record(Machine(loaded), target, Path(scratch.name if scratch else str(out)), scratch is None, progress)

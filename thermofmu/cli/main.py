@@ -52,6 +52,7 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     run.add_argument("--stop", metavar="T", help="simulated time, like 3600 or 24h")
     run.add_argument("--step", metavar="T", help="communication step")
     run.add_argument("--interval", metavar="T", help="time between the rows of result.csv")
+    run.add_argument("--tolerance", metavar="X", help="relative tolerance inside the units; default: their own")
     run.add_argument("--target", default="python", help="python (FMUs, the default) or reference (one coupled system)")
     run.add_argument("--out", metavar="DIR", help="default: results/SCENARIO")
     return parser, verbs
@@ -98,7 +99,7 @@ def _run(arguments: argparse.Namespace) -> None:
     from ..report.text import result_text
 
     out = arguments.out or Path("results", Path(arguments.scenario).stem)
-    options = {name: getattr(arguments, name) for name in ("stop", "step", "interval", "target")}
+    options = {name: getattr(arguments, name) for name in ("stop", "step", "interval", "tolerance", "target")}
     result = api.run(arguments.scenario, set=_settings(arguments.set), out=out, **options)
     print(result_text(result.summary), f"Wrote report.html, result.csv and summary.json to {out}", sep="\n")
 

@@ -26,7 +26,8 @@ class FloatUnit:
                 f"The reference target needs equations, and {part.name} has none to give. Use --target python."
             )
         self.name, self._source, self.unit = part.name, Path(part.source), unit
-        self.dependencies = Trace(type(unit)(**part.member.build)).dependencies("instant")
+        trace = Trace(type(unit)(**part.member.build))
+        self.dependencies, self.has_events = trace.dependencies("instant"), bool(trace.events)
         self.layout, self._binding = Layout(unit), Binding(unit)
         self.memory = self.layout.defaults()
         self.index = {scalar.name: scalar.index for scalar in self.layout.scalars}
@@ -73,10 +74,6 @@ class FloatUnit:
             raise self._named(error, time) from None
 
     @property
-    def has_events(self) -> bool:
-        return bool(self._last.events)
-
-    @property
     def due(self) -> bool:
         """Whether the last evaluation found an event to fire."""
         return any(event.armed and event.distance >= 0 for event in self._last.events)
@@ -108,7 +105,8 @@ class CoupledSystem:
         self._outputs = [(unit.memory, index) for unit in self.units.values() for index in unit.outputs]
         self.nominals = np.array([s.variable.nominal or 1.0 for _, s in scalars if s.kind == "state"], float)
         self.flow_columns = [machine.columns[f"{unit.name}.{s.name}"] for unit, s in scalars if s.kind == "flow"]
-        self.evaluations = 0
+        watching = [number for number, unit in enumerate(self._schedule, 1) if unit.has_events]
+        self._up_to_events = self._schedule[: max(watching, default=0)]
 
     def _place(self, name: str) -> tuple[FloatUnit, int]:
         unit, _, variable = name.partition(".")
@@ -147,15 +145,17 @@ class CoupledSystem:
         """The outputs of the last evaluation."""
         return np.array([memory[index] for memory, index in self._outputs])
 
-    def rates(self, time: float, y: np.ndarray) -> np.ndarray:
-        """dy/dt."""
-        self.evaluations += 1
+    def _evaluate(self, schedule: list[FloatUnit], time: float, y: np.ndarray) -> None:
         for (memory, index), value in zip(self._states, y.tolist(), strict=False):
             memory[index] = value
-        for unit in self._schedule:
+        for unit in schedule:
             for i, out, j in self._links[unit]:
                 unit.memory[i] = out.memory[j]
             unit.evaluate(time)
+
+    def rates(self, time: float, y: np.ndarray) -> np.ndarray:
+        """dy/dt."""
+        self._evaluate(self._schedule, time, y)
         rates = np.array([memory[index] for memory, index in self._rates])
         if not np.isfinite(rates).all():
             unit, scalar = next(
@@ -180,7 +180,7 @@ class CoupledSystem:
 
     def due(self, time: float, y: np.ndarray) -> bool:
         """Whether any event has to fire at this point."""
-        self.rates(time, y)
+        self._evaluate(self._up_to_events, time, y)
         return any(unit.due for unit in self.units.values())
 
     def fire(self, time: float, y: np.ndarray) -> np.ndarray:

@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ..model.errors import InputError
 from .machine import Machine
 from .rows import Columns
+from .wiring import owner
 
 
 class Starting(Protocol):
@@ -45,7 +45,7 @@ def initialise(machine: Machine, units: Mapping[str, Starting]) -> np.ndarray:
             row[columns] = units[name].read()
         if sweep and not moved:
             return row
-    raise InputError(
-        f"The start values of {', '.join(moved)} depend on one another and do not settle. Break this algebraic loop "
+    raise machine.parts[owner(moved[0])].member.model.error(
+        f"the start values of {', '.join(moved)} depend on one another and do not settle. Break this algebraic loop "
         "with a unit that has a state, or give the values as numbers."
     )

@@ -24,7 +24,7 @@ logging.getLogger("thermofmu.fmu").addHandler(logging.NullHandler())
 class Instance:
     """An instantiated FMU, in initialisation mode at first."""
 
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: Part, tolerance: float | None) -> None:
         self.part, self._messages, self._broken, self._stepping = part, [], False, False  # type: ignore[var-annotated]
         callbacks = fmi2.fmi2CallbackFunctions()
         callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(self._log)
@@ -44,7 +44,7 @@ class Instance:
                 f"{part.name}: {part.archive} cannot be loaded here. {error} {' '.join(self._messages)}"
             ) from None
         with self._reporting():
-            self.fmu.setupExperiment(startTime=0.0)
+            self.fmu.setupExperiment(tolerance, startTime=0.0)
             self.fmu.enterInitializationMode()
 
     def _log(self, environment: Any, name: bytes, status: int, category: bytes, message: bytes) -> None:

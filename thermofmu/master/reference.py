@@ -30,7 +30,7 @@ class Reference:
     def __init__(self, machine: Machine) -> None:
         self._machine, self._stopping, self._system = machine, False, CoupledSystem(machine)
         solvers = [unit.unit.solver for unit in self._system.units.values()]
-        self._tolerance = min(solver.tolerance for solver in solvers)
+        self._tolerance = machine.scenario.tolerance or min(solver.tolerance for solver in solvers)
         self._max_step = min(solver.max_step for solver in solvers)
         self._count = len(self._system.nominals)
         self._end = machine.steps * machine.scenario.step
@@ -44,7 +44,7 @@ class Reference:
             if failure := system.units[part.name].start_failure:
                 raise failure
         self._y = system.fire(0.0, np.array([*system.states(), *np.zeros(len(system.flow_columns))]))
-        return system.row()
+        return self._sample(0.0, self._y, True)[1]
 
     def stop(self) -> None:
         self._stopping = True
@@ -90,7 +90,6 @@ class Reference:
     def _samples(self) -> Iterator[_Sample]:
         system, scenario = self._system, self._machine.scenario
         interval = max(round(scenario.interval / scenario.step), 1) * scenario.step
-        watching = any(unit.has_events for unit in system.units.values())
         time, y, size, row, retries, steps = 0.0, self._y, len(self._y), 1, 0, 0
         solver = self._solver(time, y, None)
         while time < self._end and not self._stopping:
@@ -101,7 +100,7 @@ class Reference:
                 if solver.status == "failed" or steps > _STEPS_PER_ROW:
                     raise SimulationError(f"At t = {time:.9g} s, SciPy's integrator makes no headway.")
                 dense, reached = solver.dense_output(), solver.t
-                event = watching and system.due(reached, solver.y[:size])
+                event = system.due(reached, solver.y[:size])
             except SimulationError:  # perhaps only a trial point was out of range: go on with shorter steps
                 retries += 1
                 if retries > _RETRIES or steps > _STEPS_PER_ROW:

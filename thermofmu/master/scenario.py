@@ -62,6 +62,8 @@ class Scenario:
     step: float
     #: Time between the rows of the result.
     interval: float
+    #: For the integrators inside the units, in place of their own.
+    tolerance: float | None
     parameters: dict[str, ScenarioParameter]
     members: dict[str, Member] = field(default_factory=dict)
 
@@ -83,9 +85,9 @@ class Scenario:
 
 
 def read_scenario(
-    name: str | Path, settings: Mapping[str, Any] | None = None, times: Mapping[str, Any] | None = None
+    name: str | Path, settings: Mapping[str, Any] | None = None, options: Mapping[str, Any] | None = None
 ) -> Scenario:
-    """A built-in scenario or a file. `times` may override stop, step and interval."""
+    """A built-in scenario or a file. `options` may override the entries of [run]."""
     path = find_scenario(name)
     document = _with_bases(path, ())
     given = {key: Node(value, f"--set {key}={value}", name=key) for key, value in (settings or {}).items()}
@@ -94,7 +96,7 @@ def read_scenario(
         for key, entry in document.get("parameters", {}).table().items()
     }
     description = document.get("description", "").of(str)
-    scenario = Scenario(path.stem, description, document, *_times(document, times or {}), parameters)
+    scenario = Scenario(path.stem, description, document, *_run_options(document, options or {}), parameters)
     for entry in document.table(required=("units",))["units"].table().values():
         scenario.members[_checked_name(entry)] = _member(entry, scenario)
     if not scenario.members:
@@ -169,9 +171,14 @@ def _parameter(entry: Node, given: Node | None) -> ScenarioParameter:
     return ScenarioParameter(value, unit, description)
 
 
-def _times(document: Node, given: Mapping[str, Any]) -> tuple[float, float, float]:
-    nodes = dict(document.get("run", {}).table(("stop", "step", "interval")))
+def _run_options(document: Node, given: Mapping[str, Any]) -> tuple[float, float, float, float | None]:
+    nodes = dict(document.get("run", {}).table(("stop", "step", "interval", "tolerance")))
     nodes |= {key: Node(value, f"--{key} {value}", name=key) for key, value in given.items() if value is not None}
+    tolerance = None
+    if node := nodes.pop("tolerance", None):
+        tolerance = node.number("1")
+        with node.blamed():
+            check_bounds("tolerance", tolerance, "1", 1e-12, 1e-2)
     times = {key: node.number("s") for key, node in nodes.items()}
     for key in ("stop", "step"):
         if key not in times:
@@ -181,7 +188,7 @@ def _times(document: Node, given: Mapping[str, Any]) -> tuple[float, float, floa
             raise nodes[key].error(f"the {key} must be a positive time.")
     if times["stop"] / times["step"] > 1e12:
         raise nodes["step"].error("that would take more than 1e12 steps. Use a longer step or an earlier stop.")
-    return times["stop"], times["step"], min(times.get("interval", times["step"]), times["stop"])
+    return times["stop"], times["step"], min(times.get("interval", times["step"]), times["stop"]), tolerance
 
 
 def _member(entry: Node, scenario: Scenario) -> Member:

@@ -77,6 +77,7 @@ def simulate(
         "simulated_time": reached,
         "stepping_time": stepping_time,
         "step": scenario.step,
+        "tolerance": scenario.tolerance,
         "cycles": metrics.cycles(),
         "parameters": {name: parameter.value for name, parameter in scenario.parameters.items()},
         "order": machine.wiring.order,

@@ -30,7 +30,7 @@ class CoSimulation:
 
     def initialise(self) -> np.ndarray:
         for name in self._machine.wiring.order:
-            self._instances[name] = Instance(self._machine.parts[name])
+            self._instances[name] = Instance(self._machine.parts[name], self._machine.scenario.tolerance)
         self._bus[:] = initialise(self._machine, self._instances)
         for part in self._machine.starting_order():
             part.check_formulas()

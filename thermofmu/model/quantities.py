@@ -25,6 +25,8 @@ def _registry() -> Any:
 def _parse(unit: str) -> Any:
     text = re.sub(r"(?<=[A-Za-z])(-?\d+)", r"**\1", unit).replace(".", "*")
     try:
+        if re.search(r"\*\*|\^", re.sub(r"(?<=[^\W\d]|\))\s*(\*\*|\^)\s*-?\d(?!\d)", "", text)):
+            raise ValueError  # Pint would work out a tower such as 9**9**9
         return _registry().parse_units("1" + text if text.startswith("/") else text)
     except Exception:  # Pint's parser raises many kinds
         raise InputError(f"'{unit}' is not a unit. Write it like K, degC, bar, g, m3, kg/s or J/(kg.K).") from None

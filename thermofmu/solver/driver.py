@@ -71,7 +71,7 @@ class TracedDriver(Driver):
         for _ in range(EVENTS_AT_ONCE):
             status = self._call(self._observe)
             if status == FAILED or not started:
-                raise self._failure(starting=True)
+                raise self._failed_check(starting=True) or SimulationError("a start value is not finite")
             if status != EVENT:
                 return
             self._call(self._fire)
@@ -83,31 +83,39 @@ class TracedDriver(Driver):
         self._advance()
         self._written[:] = self._result
         if memory[self._status]:  # most steps end at the first attempt
-            self._finish(step)
+            self._finish()
 
-    def _finish(self, step: float) -> None:
+    def _finish(self) -> None:
         status, events, last_event = self.memory[self._status], 0, math.nan
-        for _ in range(int(_ATTEMPTS * max(1.0, step / self.plan["default_step"]))):
+        attempts, milestone = 0, self.now
+        while status:
             if status == FAILED:
-                raise self._failure(starting=False)
+                raise self._failed_check(starting=False) or self._stuck("cannot meet its tolerance at any step size")
             if status == EVENT:
                 events, last_event = (events + 1 if self.now == last_event else 1), self.now
                 if events > EVENTS_AT_ONCE:
                     raise SimulationError(ENDLESS_EVENTS)
                 self._call(self._fire)
+            attempts += 1
+            if attempts > _ATTEMPTS and self.now - milestone >= self.plan["default_step"]:
+                attempts, milestone = 0, self.now
+            elif attempts > _ATTEMPTS and (failure := self._failed_check(starting=False)):
+                raise failure  # a slow state can creep along its limit, with every other attempt crossing it
+            elif attempts > _ATTEMPTS + 100:
+                raise self._stuck("makes no headway")
             status = self._call(self._advance)
-            if not status:
-                return
-        raise SimulationError(f"the solver makes no headway: {self._fastest()}. Smooth any jump in the equations")
 
-    def _failure(self, starting: bool) -> SimulationError:
+    def _failed_check(self, starting: bool) -> SimulationError | None:
         self._require_finite("parameter", "input")
         found = iter(self._functions["diagnose"](list(self.memory)).nonzeros())
         for number, (message, count) in enumerate(self.plan["messages"]):
             holds, *values = (next(found) for _ in range(count + 1))
             if not holds and (starting or number >= self.plan["start_checks"]):
                 return SimulationError(message.format(*values))
-        return SimulationError(f"the solver cannot meet its tolerance at any step size: {self._fastest()}")
+        return None
+
+    def _stuck(self, how: str) -> SimulationError:
+        return SimulationError(f"the solver {how}: {self._fastest()}. Smooth any jump in the equations")
 
     def _fastest(self) -> str:
         """Names the state that is likeliest to be at fault."""
