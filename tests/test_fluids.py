@@ -151,6 +151,17 @@ def test_sound_speed_quality_and_viscosity_are_the_same_both_ways(name):
     assert fluid.pT(1e5, 320.0).a == pytest.approx(CoolProp.PropsSI("A", "P", 1e5, "T", 320, name), rel=1e-9)
 
 
+@pytest.mark.parametrize("name", ["R134a", "CO2", "R410A"])
+@pytest.mark.parametrize("share", [0.997, 0.9992, 1.0, 1.0001])
+def test_floats_cross_the_critical_pressure(name, share):
+    fluid = get_fluid(name)
+    for T in (0.9 * fluid.T_crit, 1.1 * fluid.T_crit):
+        state = fluid.pT(share * fluid.p_crit, T)
+        assert CoolProp.PropsSI("P", "Dmass", state.rho, "T", T, name) == pytest.approx(state.p, rel=1e-6)
+        found = [fluid.ph(state.p, state.h).T, fluid.ps(state.p, state.s).T]
+        assert found == pytest.approx([T, T], abs=1e-5)
+
+
 def test_a_blend_has_its_glide():
     air = get_fluid("air")
     bubble, dew = (CoolProp.PropsSI("T", "P", 1e5, "Q", x, "Air") for x in (0, 1))

@@ -181,9 +181,9 @@ def test_a_process_that_ran_an_fmu_first_can_still_build(lag, tmp_path):
 def test_runs_beside_the_same_unit_from_another_version_of_the_library(lag, tmp_path):
     shutil.copytree(ROOT / "thermofmu", tmp_path / "other" / "thermofmu")
     slave = tmp_path / "other" / "thermofmu" / "export" / "slave.py"
-    reads = "return [memory[reference] for reference in vrs]"
+    reads = "return [*self._pick_reals(self._memory)]"
     assert reads in slave.read_text()
-    slave.write_text(slave.read_text().replace(reads, "return [-memory[reference] for reference in vrs]"))
+    slave.write_text(slave.read_text().replace(reads, "return [-x for x in self._pick_reals(self._memory)]"))
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "other")}
     python("import sys, thermofmu; thermofmu.build(sys.argv[1], out='.')", lag, cwd=tmp_path / "other", env=environment)
     (tmp_path / "both.toml").write_text(

@@ -61,8 +61,6 @@ def test_calculated_flows(row):
 
 #: Where the larger sample misses 1.5 % in flow or 6 % in exit pressure. The manual gives the figures.
 MISSES = {
-    ("R600a", "wet"): "the viscosity's fit is too coarse where the stream dries inside the tube",
-    ("R134a", "supercritical"): "the liquid section leaves out the acceleration of a compressible liquid",
     ("CO2", "superheated"): "the exit pressure is low where the gas condenses inside the tube",
     ("CO2", "supercritical"): "the stream crosses the dew line inside the tube",
 }

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -121,6 +122,10 @@ def _dispatch(arguments: argparse.Namespace) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    builds = logging.getLogger("thermofmu.build")
+    if sys.stderr.isatty() and not builds.handlers:  # a first run takes a while before it steps
+        builds.addHandler(logging.StreamHandler())
+        builds.setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a description may have letters that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -1,6 +1,7 @@
 """Builds FMUs into the cache, where a run finds them already unpacked."""
 
 import json
+import logging
 import shutil
 import tempfile
 import zipfile
@@ -14,6 +15,7 @@ from ..model.catalogue import unit_files
 from ..model.errors import InputError, nearest
 from ..model.loading import load_unit
 
+_LOGGER = logging.getLogger("thermofmu.build")
 _FLOORS = ("model/*.py", "fluids/*.py", "physics/*.py", "solver/*.py", "export/*.py")
 _TOOLS = ("casadi", "CoolProp", "pythonfmu")
 
@@ -37,6 +39,7 @@ def cached_fmu(source: Path, structure: Mapping[str, Any]) -> Built:
     if not (built_in and _whole(entry, name)):
         from .python_fmu import write_python_fmu  # brings in CasADi
 
+        _LOGGER.info("Building %s ...", name)
         with tempfile.TemporaryDirectory() as scratch:
             archive = Path(scratch) / name
             guid = write_python_fmu(source, structure, archive)

@@ -8,7 +8,9 @@ import struct
 import sys
 import zlib
 from array import array
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, ClassVar, NoReturn
 from xml.etree import ElementTree
@@ -81,8 +83,9 @@ class UnitSlave(Fmi2Slave):
         self._memory, self._plan = self._driver.memory, self._driver.plan
         self.modelName = self._plan["identifier"]
         self._scalars = {scalar["index"]: scalar for scalar in self._plan["scalars"]}
-        self._inputs = frozenset(i for i, s in self._scalars.items() if s["kind"] == "input" and not s["boolean"])
-        self._last_read: list[int] = []
+        self._last_set: list[int] | None = None
+        self._last_reals: list[int] | None = None
+        self._last_booleans: list[int] | None = None
 
     def _make_driver(self) -> Driver:
         if not self._loaded:
@@ -179,31 +182,39 @@ class UnitSlave(Fmi2Slave):
             self._memory[reference] = value
         self._stale = self._mode is not STEPPING
 
+    # A master passes the same references at every step, so each of these checks a list once and remembers it.
+
     def set_real(self, vrs: list[int], values: list[float]) -> None:
-        if self._mode is STEPPING and self._inputs.issuperset(vrs):
+        if vrs != self._last_set or self._mode is not STEPPING:
+            self._set(vrs, values, boolean=False)
+            if all(self._scalars[reference]["kind"] == "input" for reference in vrs):
+                self._last_set = vrs
+        else:
             memory = self._memory
             for reference, value in zip(vrs, values):  # noqa: B905 - the keyword doubles the cost of the call
                 memory[reference] = value
-        else:
-            self._set(vrs, values, boolean=False)
 
     def set_boolean(self, vrs: list[int], values: list[bool]) -> None:
         self._set(vrs, values, boolean=True)
 
     def get_real(self, vrs: list[int]) -> list[float]:
-        if self._stale:
-            self._refresh()
-        if vrs != self._last_read:  # a master reads the same list at every step
-            for reference in vrs:
-                self._scalar(reference, boolean=False)
-            self._last_read = vrs
-        memory = self._memory
-        return [memory[reference] for reference in vrs]
+        if vrs != self._last_reals or self._stale:
+            self._last_reals, self._pick_reals = vrs, self._picker(vrs, boolean=False)
+        return [*self._pick_reals(self._memory)]
 
-    def get_boolean(self, vrs: list[int]) -> list[bool]:
+    def get_boolean(self, vrs: list[int]) -> list[float]:
+        if vrs != self._last_booleans or self._stale:
+            self._last_booleans, self._pick_booleans = vrs, self._picker(vrs, boolean=True)
+        return [*self._pick_booleans(self._memory)]  # PythonFMU takes each one's truth
+
+    def _picker(self, references: list[int], boolean: bool) -> Callable[[Any], Iterable[float]]:
+        for reference in references:
+            self._scalar(reference, boolean)
         if self._stale:
             self._refresh()
-        return [self._memory[self._scalar(reference, boolean=True)["index"]] != 0 for reference in vrs]
+        if len(references) > 1:
+            return itemgetter(*references)
+        return itemgetter(slice(references[0], references[0] + 1) if references else slice(0))
 
     def _no_such_type(self, vrs: list[int], values: Any = None) -> list[Any]:
         if vrs:

@@ -87,7 +87,15 @@ class Direct(Evaluator):
             start = source.point(near.rho, near.T)  # CoolProp cannot tell the phase this close to the line
         else:
             pair = {"h": ("HmassP", value, p), "s": ("PSmass", p, value), "T": ("PT", p, value)}[name]
-            start = source.point(*source.flash(*pair)[:2])
+            try:
+                start = source.point(*source.flash(*pair)[:2])
+            except ValueError:
+                if abs(p / self.limits.p_crit - 1) > 0.05:
+                    raise
+                # CoolProp fails in a narrow band around the critical pressure: go out from the line instead.
+                near = near or self.saturation(self.limits.p_crit).liquid
+                colder = value < getattr(near, name)
+                start = source.find(source.point(near.rho, near.T), "p", p, "h", near.h + (-2e4 if colder else 2e4))
         return source.find(start, "p", p, name, value)  # CoolProp's last digits are noise to an implicit integrator
 
     def rho_u(self, rho: float, u: float) -> FluidState:

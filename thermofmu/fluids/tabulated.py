@@ -1,5 +1,6 @@
 """A fluid on symbols: look-ups in the tables of `sampling`, which are built on first use and kept in the cache."""
 
+import logging
 from collections.abc import Callable
 from functools import cache
 
@@ -26,6 +27,7 @@ def stored(fluid: str, table: str, make: Callable[[], Arrays]) -> Arrays:
         with np.load(path) as archive:
             return dict(archive)
     except Exception:  # missing or damaged
+        logging.getLogger("thermofmu.build").info("Tabulating %s (%s), once ...", fluid, table)
         arrays = make()
     with atomically(path) as draft:
         np.savez(draft, **arrays)  # type: ignore[arg-type]

@@ -7,7 +7,6 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
-import numpy as np
 from fmpy import calloc, fmi2, free
 from fmpy.fmi1 import FMICallException
 
@@ -89,13 +88,14 @@ class Instance:
     def prepared(self, function: str, *arguments: Any) -> Callable[[], int]:
         """An FMI function with its arguments bound. It skips FMPy's conversions, and keeps the interpreter's lock."""
         library = ctypes.PyDLL(self.fmu.dll._name, handle=self.fmu.dll._handle)
-        return partial(library[function], ctypes.c_void_p(self.fmu.component), *arguments)
+        return partial(library[function], ctypes.c_void_p.from_param(self.fmu.component), *arguments)
 
-    def transfer(self, function: str, signals: Sequence[Signal], buffer: np.ndarray) -> Callable[[], int]:
+    def transfer(self, function: str, signals: Sequence[Signal], buffer: memoryview) -> Callable[[], int]:
         """A get or a set of these signals, straight into or out of `buffer`."""
         references = (ctypes.c_uint * len(signals))(*(signal.reference for signal in signals))
+        values = (ctypes.c_char * buffer.nbytes).from_buffer(buffer)
         return self.prepared(
-            function, references, ctypes.c_size_t(len(signals)), buffer.ctypes.data_as(ctypes.c_void_p)
+            function, ctypes.byref(references), ctypes.c_size_t.from_param(len(signals)), ctypes.byref(values)
         )
 
     def close(self) -> None:

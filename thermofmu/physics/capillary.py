@@ -19,7 +19,7 @@ from ..model.maths import Real, absolute, clamp, exp, log, maximum, minimum, pi,
 from .volume import DISTINCT_PHASES
 
 _NODES = ((1 - np.cos(np.linspace(0, np.pi, 5))) / 2).tolist()
-_TO_POWERS = {n: np.linalg.inv(np.vander(_NODES[:: 4 // (n - 1)], increasing=True)).tolist() for n in (2, 3, 5)}
+_TO_POWERS = {n: np.linalg.inv(np.vander(_NODES[:: 4 // (n - 1)], increasing=True)).tolist() for n in (2, 5)}
 # Gauss points in the square root of the depth, since 1/v falls steeply just after the flash.
 _GAUSS = [((s + 1) ** 2 / 4, w * (s + 1) / 2) for s, w in np.column_stack(np.polynomial.legendre.leggauss(8)).tolist()]
 _DEEPEST = 40.0  # a pressure ratio beyond which the rest of the tube adds under 0.1 % to its length
@@ -48,7 +48,7 @@ def _flash_pressure(fluid: Fluid, p: Real, h: Real, T: Real) -> Real:
 
 
 def _through(values: list[Real]) -> list[Real]:
-    """The polynomial through 2, 3 or 5 nodes. Differences keep rounding out when the values hardly differ."""
+    """The polynomial through the end nodes or all five. Differences keep rounding out of values that hardly differ."""
     rises = [value - values[0] for value in values[1:]]
     return [
         values[0],
@@ -68,8 +68,8 @@ class Expansion:
         self._span = log(self.p_flash / maximum(p_out, self.p_flash / _DEEPEST))
         states = [fluid.ph(self.pressure(depth), h_in) for depth in _NODES]
         self._pv = _through([state.p * state.v for state in states])
-        # These two matter far less, and need fewer nodes.
-        self._ln_mu = _through([log(state.mu) for state in states[::2]])
+        self._ln_mu = _through([log(state.mu) for state in states])
+        # This only corrects for the kinetic energy, so two nodes do.
         warmer = [(state, fluid.ph(state.p, h_in + _ENTHALPY_STEP)) for state in states[::4]]
         self._pv_by_h = _through([a.p * (b.v - a.v) / _ENTHALPY_STEP for a, b in warmer])
         self._pv_by_ln_p = [-n * c / maximum(self._span, 1e-6) for n, c in enumerate(self._pv)][1:]
@@ -104,8 +104,8 @@ class Expansion:
 
     def lengths(self, G: Real, d: Real, depth: Real) -> tuple[Real, Real]:
         """The length that friction alone would need to reach `depth`, and the part of it that acceleration saves."""
-        pushed = accelerated = 0.0
         v_before, f_before = self._flash.v, friction_factor(G * d / self._flash.mu)
+        pushed, accelerated = 0.0, log(v_before / self.inlet.v) / (2 * f_before)  # a near-critical liquid expands too
         for share, weight in (*_GAUSS, (1.0, 0.0)):
             here = share * depth
             p = self.pressure(here)

@@ -5,6 +5,7 @@ w is the refrigerant's share of the solution's mass, and a(w, T) = p_eq/p_sat it
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 from ..fluids import Fluid
 from ..model.maths import Real, exp, interpolate, log, log10, maximum, minimum, pi, require, solve, sqrt, where
@@ -57,6 +58,16 @@ def release_rate(fluid: Fluid, p_eq: Real, p: Real, T: Real, effective_area: Rea
     return effective_area * (p_eq - p) / sqrt(2 * pi * fluid.R * T)
 
 
+@cache
+def _constants(fluid: Fluid) -> tuple[float, float, float, float, float]:
+    """The dissolved liquid's specific heat, volume and enthalpy; where p_sat's continuation begins, and its slope."""
+    T = min(T_DATUM, 0.9 * fluid.T_crit)
+    below, liquid, above = (fluid.Tx(T + dT, 0.0) for dT in (-0.5, 0.0, 0.5))
+    c, hot = above.h - below.h, min(350.0, 0.95 * fluid.T_crit)
+    rise = log(fluid.bubble_pressure(hot) / fluid.bubble_pressure(hot - 10))
+    return c, liquid.v, liquid.h + c * (T_DATUM - T), hot, rise / (1 / (hot - 10) - 1 / hot)
+
+
 @dataclass
 class Sump:
     """A mass of oil and what it dissolves, with no heat or volume of mixing.
@@ -72,13 +83,7 @@ class Sump:
     c_oil: Real
 
     def __post_init__(self) -> None:
-        T = min(T_DATUM, 0.9 * self.fluid.T_crit)
-        below, liquid, above = (self.fluid.Tx(T + dT, 0.0) for dT in (-0.5, 0.0, 0.5))
-        self._c_liquid, self._v_liquid = above.h - below.h, liquid.v
-        self._h_datum = liquid.h + self._c_liquid * (T_DATUM - T)
-        self._T_last = hot = min(350.0, 0.95 * self.fluid.T_crit)
-        rise = log(self.fluid.bubble_pressure(hot) / self.fluid.bubble_pressure(hot - 10))
-        self._slope = rise / (1 / (hot - 10) - 1 / hot)
+        self._c_liquid, self._v_liquid, self._h_datum, self._T_last, self._slope = _constants(self.fluid)
 
     def fraction(self, m_dissolved: Real) -> Real:
         """w."""

@@ -1,0 +1,30 @@
+"""The folders import only from those before them in docs/architecture.md, and units only from the library."""
+
+import ast
+
+import pytest
+
+from support import ROOT
+from thermofmu.model.catalogue import unit_files
+
+FLOORS = ["model", "fluids", "physics", "solver", "export", "master", "studies", "report", "api", "cli"]
+
+
+def imports(path):
+    return [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, (ast.Import, ast.ImportFrom))]
+
+
+@pytest.mark.parametrize("floor", [floor for floor in FLOORS if floor != "api"])
+def test_a_floor_imports_only_from_below(floor):
+    for path in (ROOT / "thermofmu" / floor).glob("*.py"):
+        for node in imports(path):
+            # An FMU carries the library under another name, so no import may spell this one out.
+            assert not ast.unparse(node).startswith(("from thermofmu", "import thermofmu")), path
+            if getattr(node, "level", 0) == 2:
+                assert FLOORS.index((node.module or node.names[0].name).split(".")[0]) < FLOORS.index(floor), path
+
+
+def test_a_unit_imports_only_the_floors_that_an_fmu_carries():
+    for path in unit_files().values():
+        for node in imports(path):
+            assert node.module.startswith(("thermofmu.model", "thermofmu.fluids", "thermofmu.physics")), path

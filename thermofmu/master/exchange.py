@@ -1,0 +1,101 @@
+"""The FMI calls of one unit in one base step, planned before the loop.
+
+Every output has its place on the bus, a vector of doubles that fmi2GetReal writes into directly. Memory views and
+`struct` move the inputs, since a call of NumPy costs as much as a call of the FMU.
+"""
+
+import ctypes
+import struct
+from array import array
+from collections.abc import Callable, Sequence
+from operator import itemgetter
+from typing import Any
+
+from .instance import WARNING, Instance
+from .interface import Signal
+from .machine import Machine
+
+#: Returns an FMI status.
+Call = Callable[[], int]
+#: A memory view of doubles.
+Doubles = Any
+
+
+def exchange(machine: Machine, instance: Instance, bus: Doubles, time: ctypes.c_double) -> list[Call]:
+    """Set the inputs, step, and get the outputs. `time` will hold the start of each base step."""
+    part, every = instance.part, instance.part.member.every
+    sources = {
+        signal: source
+        for name, signal in part.interface.having("input").items()
+        if (source := machine.wiring.sources.get(f"{part.name}.{name}"))
+    }
+    reals = {signal: machine.columns[source] for signal, source in sources.items() if not signal.boolean}
+    inputs: Doubles = memoryview(array("d", [0.0] * len(reals)))
+    put = instance.transfer("fmi2SetReal", list(reals), inputs)
+    begin, length = time if every == 1 else ctypes.c_double(0.0), every * machine.scenario.step
+    rest = [
+        *(_set_on_change(instance, signal, bus, machine.columns[s]) for signal, s in sources.items() if signal.boolean),
+        instance.prepared("fmi2DoStep", begin, ctypes.c_double.from_param(length), 1),
+        *_gets(machine, instance, bus),
+    ]
+    if every == 1:
+        return [_gather(bus, list(reals.values()), inputs, put), *rest] if reals else rest
+
+    averaged = [bool(signal.carries or machine.signals[sources[signal]].mean) for signal in reals]
+    sums, count = [0.0] * len(reals), 0
+
+    def slowly() -> int:
+        """Step at the end of every few base steps, on the means of the flows that arrived meanwhile."""
+        nonlocal count
+        count += 1
+        for i, column in enumerate(reals.values()):
+            sums[i] += bus[column]
+        if count % every:
+            return 0
+        for i, column in enumerate(reals.values()):
+            inputs[i], sums[i] = sums[i] / every if averaged[i] else bus[column], 0.0
+        begin.value = (count // every - 1) * length
+        return next((status for status in (call() for call in (put, *rest)) if status > WARNING), 0)
+
+    return [slowly]
+
+
+def _gather(bus: Doubles, columns: Sequence[int], inputs: memoryview, put: Call) -> Call:
+    pick = itemgetter(*columns) if len(columns) > 1 else itemgetter(slice(columns[0], columns[0] + 1))
+    pack = struct.Struct(f"{len(columns)}d").pack_into
+
+    def call() -> int:
+        pack(inputs, 0, *pick(bus))
+        return put()
+
+    return call
+
+
+def _set_on_change(instance: Instance, signal: Signal, bus: Doubles, column: int) -> Call:
+    flag = memoryview(array("i", [int(bus[column])]))
+    put = instance.transfer("fmi2SetBoolean", [signal], flag)
+
+    def call() -> int:
+        if bus[column] == flag[0]:
+            return 0
+        flag[0] = int(bus[column])
+        return put()
+
+    return call
+
+
+def _gets(machine: Machine, instance: Instance, bus: Doubles) -> list[Call]:
+    part = instance.part
+    reals, booleans = ([signal for signal in part.outputs if signal.boolean == kind] for kind in (False, True))
+    first = machine.columns[f"{part.name}.{part.outputs[0].name}"] if part.outputs else 0
+    flags = memoryview(array("i", [0] * len(booleans)))
+    get_flags = instance.transfer("fmi2GetBoolean", booleans, flags)
+
+    def get_booleans() -> int:
+        status = get_flags()
+        for column, flag in enumerate(flags, first + len(reals)):
+            bus[column] = 1.0 if flag else 0.0
+        return status
+
+    get_reals = instance.transfer("fmi2GetReal", reals, bus[first : first + len(reals)])
+    return [call for call, signals in ((get_reals, reals), (get_booleans, booleans)) if signals]
