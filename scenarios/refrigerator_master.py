@@ -72,7 +72,7 @@ class Refrigerator:
         # The crankcase finds the standing pressure of the whole circuit, and the other volumes start from it.
         self.set("crankcase.V_rest", sum(map(self.get, ["condenser.V", "evaporator.V_1", "evaporator.V_2"])))
         for name in ("condenser.p_start", "evaporator.p_start"):
-            self.set(name, self.get("crankcase.p"))
+            self.set(name, self.get("crankcase.p_eq"))
         for unit in ORDER * 2:
             self.feed(unit)
         for fmu in self.fmus.values():

@@ -1,6 +1,7 @@
 """What the tests share: built FMUs driven through plain FMPy, and the reference tables."""
 
 import csv
+from functools import cache
 from pathlib import Path
 
 from fmpy import calloc, fmi2, free, read_model_description
@@ -27,7 +28,13 @@ def table(name):
 
 def built(name, **structure):
     """The FMU of a built-in unit or a unit file."""
-    return cached_fmu(find_unit(name), structure)
+    source = find_unit(name)
+    return _built(source, source.read_bytes(), tuple(structure.items()))
+
+
+@cache
+def _built(source, content, structure):
+    return cached_fmu(source, dict(structure))
 
 
 class Fmu:

@@ -27,4 +27,4 @@ def test_a_floor_imports_only_from_below(floor):
 def test_a_unit_imports_only_the_floors_that_an_fmu_carries():
     for path in unit_files().values():
         for node in imports(path):
-            assert node.module.startswith(("thermofmu.model", "thermofmu.fluids", "thermofmu.physics")), path
+            assert not node.level and ("thermofmu" not in node.module or node.module.split(".")[1] in FLOORS[:3]), path

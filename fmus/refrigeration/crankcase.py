@@ -14,8 +14,8 @@ with y = w/(w + r (1 - w)): the defaults are fits for R600a and R134a in ester o
 The oil does not evaporate or circulate, and there is no heat of mixing. Liquid that returns stays in the vapour space
 until it boils or dissolves.
 
-The unit starts at rest at T_start, in equilibrium with a circuit of V_rest more volume that holds `charge` in all; its
-pressure p is then the standing pressure. After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 4.
+The unit starts at rest at T_start, in equilibrium with a circuit of V_rest more volume that holds `charge` in all; p_eq
+is then the standing pressure. After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 4.
 """
 
 from thermofmu.fluids import FluidChoice

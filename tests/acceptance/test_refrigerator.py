@@ -123,10 +123,17 @@ def test_cycling(fluid):
 @pytest.mark.parametrize("fluid", EACH)
 def test_pull_down_history(fluid):
     rows = [row for row in table("refrigerator_pulldown_calculated.csv") if row["set"] == fluid]
-    result = run(fluid) if rows[0]["T_amb_K"] == 298.15 else run(fluid, {"T_amb": rows[0]["T_amb_K"]}, stop="1h")
+    room = {"T_amb": rows[0]["T_amb_K"]}
+    result = run(fluid) if room["T_amb"] == 298.15 else run(fluid, room, stop="1h")
     cut_out = result.metrics["pull_down_time"]
     assert cut_out == pytest.approx(rows[-1]["t_s"], rel=0.01)
-    times = [row["t_s"] for row in rows[:-1]] + [cut_out]
+    assert_history(fluid, result, [row for row in rows[:-1] if row["t_s"] != 10] + [rows[-1] | {"t_s": cut_out}])
+    # The shell empties with a time constant of 5 s, so at 10 s a step of 1 s leaves its pressure up to 3.4 % low.
+    assert_history(fluid, run(fluid, room, stop=10, step=0.5), rows[:2])
+
+
+def assert_history(fluid, result, rows):
+    times = [row["t_s"] for row in rows]
     by_mass = {"abs": 0.02 * DESIGN[fluid][0]}
     for column, series, tolerance in (
         ("p_cond_Pa", result["condenser.p"], {"rel": 0.03}),
@@ -263,7 +270,8 @@ def test_the_first_minutes_agree_with_reference():
     fmus, reference = (run("R600a", stop=300, target=target) for target in ("python", "reference"))
     assert reference.audit["mass_error"] < 1e-9
     for name in ("condenser.p", "crankcase.p", "crankcase.m_dissolved", "condenser.m", "compressor.P_el"):
-        assert fmus[name][6:] == pytest.approx(reference[name][6:], rel=0.01), name
+        found, expected = (np.interp(range(60, 301, 10), result.time, result[name]) for result in (fmus, reference))
+        assert found == pytest.approx(expected, rel=0.01), name
 
 
 @slow
