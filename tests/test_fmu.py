@@ -16,13 +16,15 @@ from hypothesis import strategies as st
 
 import thermofmu
 from support import ROOT, TESTS, Fmu, built
+from thermofmu.fluids import get_fluid
+from thermofmu.master.interface import Interface
 
 LAG = """
     tau = Parameter(2.0, "s", "Time constant <b> & 100 %", min=0.1, max=10)
     gain = Parameter({gain}, "1", "Gain", min=0, max=5, tunable=True)
     u = Input(1.0, "1", "Input")
     idle = Input(0.0, "1", "Unused input")
-    x = State("1", "State", start=0.0)
+    x = State("1", "State", start=0.0, nominal=1)
     y = Output("1", "Direct output")
 
     def equations(self):
@@ -91,6 +93,7 @@ MISUSES = {
     "out of bounds": (lambda fmu: fmu.set({"gain": 6}), "gain = 6 is out of range"),
     "output": (lambda fmu: fmu.set({"y": 3}), "y is computed by the unit"),
     "nan": (lambda fmu: fmu.set({"u": float("nan")}).step(1.0), "u = nan is not finite"),
+    "unused nan": (lambda fmu: fmu.set({"idle": float("nan")}).step(1.0), "idle = nan is not finite"),
     "zero step": (lambda fmu: fmu.step(0.0), "must be positive"),
     "reference": (lambda fmu: fmu.slave.getReal([999]), "value reference 999"),
     "type": (lambda fmu: fmu.slave.getBoolean([0]), "no Boolean variable"),
@@ -162,6 +165,31 @@ def test_hundreds_of_instances_come_and_go(lag):
             fmu.slave.freeInstance()
         gc.collect()
     assert sys.path == before
+
+
+def test_the_cache_may_lie_under_any_name(lag, tmp_path):
+    (tmp_path / "it.toml").write_text(
+        'version = 1\nrun = { stop = 2, step = 1 }\nunits.it = { model = "lag.py", set = { u = 1, idle = 0 } }'
+    )
+    environment = os.environ | {"THERMOFMU_CACHE": str(tmp_path / "Jürgen #1 100%")}
+    python("import sys, thermofmu; thermofmu.run(sys.argv[1])", tmp_path / "it.toml", env=environment)
+
+
+def test_each_port_carries_its_own_fluid(write_unit):
+    unit = write_unit("""
+        from thermofmu.fluids import FluidChoice
+
+        fluid, other = FluidChoice("R600a"), FluidChoice("R134a")
+        one, two = FlowPort.inlet("One"), FlowPort.inlet("Two", fluid="other")
+        never = FlowPort.inlet("Absent", exists=lambda unit: False)
+
+        def equations(self):
+            self.one.carry(1.0, self.one.h)
+            self.two.carry(1.0, self.two.h)
+    """)
+    interface = Interface(built(unit).unpacked)
+    assert {name: port.fluid for name, port in interface.ports.items()} == {"one": "R600a", "two": "R134a"}
+    assert interface.signals["two.h"].start == get_fluid("R134a").room.h
 
 
 def test_a_host_with_logging_off_still_sees_why_a_call_failed(lag):

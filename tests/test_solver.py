@@ -9,6 +9,7 @@ import pytest
 from fmpy.fmi1 import FMICallException
 from scipy.integrate import solve_ivp
 
+import thermofmu
 from support import TESTS, Fmu
 from thermofmu.model.loading import load_unit
 from thermofmu.solver.kernel import compile_kernel
@@ -54,7 +55,7 @@ def test_robertsons_stiff_reactions(write_unit):
     unit = write_unit("""
         a = State("1", "a", start=1.0)
         b = State("1", "b", start=0.0, nominal=1e-5)
-        c = State("1", "c", start=0.0)
+        c = State("1", "c", start=0.0, nominal=1)
 
         def equations(self):
             self.der.a = -0.04 * self.a + 1e4 * self.b * self.c
@@ -109,7 +110,7 @@ def test_a_section_of_stages_reaches_its_balance_and_costs_in_proportion():
 
 def test_a_square_root_at_zero_does_not_stop_the_stiff_method(write_unit):
     unit = write_unit("""
-        level = State("m", "Level", start=0.0)
+        level = State("m", "Level", start=0.0, nominal=1)
 
         def equations(self):
             self.der.level = 1 - sqrt(maximum(self.level, 0.0))
@@ -129,13 +130,59 @@ def test_a_flow_that_varies_in_time_is_averaged(write_unit):
         assert source.step(math.pi)["wave"] == pytest.approx(2 / math.pi, rel=1e-3)
 
 
+def test_a_tiny_state_is_controlled_relative_to_its_start(write_unit):
+    unit = write_unit("""
+        solver = Explicit(max_step=1.7e-5)
+        m = State("kg", "Mass", start=1e-7)
+
+        def equations(self):
+            self.der.m = -5 * self.m
+    """)
+    with Fmu(unit) as fmu:
+        assert float(fmu.variables["m"].nominal) == 1e-7
+        assert fmu.step(1.0)["m"] == pytest.approx(1e-7 * math.exp(-5), rel=1e-6)
+
+
+def test_a_section_of_one_stage():
+    with Fmu(UNITS / "stage_section.py", stages="1") as section:
+        assert section.step(100.0, 10)["down_out.anion"] == pytest.approx(4e-7, rel=1e-4)
+
+
+@pytest.mark.parametrize("target", ["python", "reference"])
+def test_arrays_choices_and_bounds_mean_the_same_on_both_targets(write_unit, tmp_path, target):
+    write_unit("""
+        negated = Choice(True, "A flag")
+        count = Choice(2, "A size")
+        k = Parameter(1.0, "1", "Gains", size=count)
+        on = Discrete("bool", "Flags", start=True, size=count)
+        x = State("1", "A level", start=3.5, min=0)
+        y = Output("1", "A sum")
+
+        def equations(self):
+            k = self.k
+            k *= 2
+            self.der.x, self.y = -1.0, total(k + self.on + self.on) * (-1 if self.negated else 1)
+    """)
+    (tmp_path / "it.toml").write_text(
+        "version = 1\nrun = { stop = 9, step = 1 }\n"
+        'units.it = { model = "trial.py", build = { negated = "false", count = "3" } }'
+    )
+    with pytest.raises(thermofmu.SimulationError, match=r"t = 3.5\d* s: x = \S+ is below its minimum of 0") as caught:
+        thermofmu.run(tmp_path / "it.toml", target=target)
+    assert caught.value.result["it.y"].tolist() == [12] * 4
+
+
 FAILURES = {
     "range": ("self.der.x = 1.0", r"at t = 2 s: x = 3\S* is above its maximum of 3"),
     "check": (
         'self.der.x = -1.0; require(self.x > 0, "x = {:.1f} has run out", self.x)',
         r"t = 1 s: x = -?0.0 has run",
     ),
-    "not finite": ("self.der.x = 0.0; self.y = log(2 - self.time)", r"t = 2 s: y = -?(inf|nan) is not finite"),
+    "not finite": ("self.der.x = 0.0; self.y = (2 - self.time) ** 0.5", r"t = 2 s: y = -?(inf|nan) is not finite"),
+    "hidden nan": (
+        "self.der.x = 0.0; self.y = minimum(sqrt(2 - self.time), 9)",
+        r"t = 2 s: sqrt\(-.*\) is not defined",
+    ),
     "no root": ('self.der.x = 0.0; self.y = solve(lambda z: z - self.time, 0.0, 2.0, name="z")', "no solution for z"),
     "jump": ("self.der.x = where(self.x > 0.5, -1e6, 1e6)", r"no headway: x = 0\.(5|49)"),
     "event": ("self.der.x = 1.0; self.when(self.x, above=2.0).then(x=2.5)", "t = 1.* events keep firing"),

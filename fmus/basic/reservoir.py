@@ -14,16 +14,9 @@ from collections.abc import Callable
 from typing import Any
 
 from thermofmu.fluids import FluidChoice
-from thermofmu.model import Choice, Flow, Input, Output, Parameter, State, StoragePort, Unit
+from thermofmu.model import Choice, Flow, Output, Parameter, State, StoragePort, Unit
 from thermofmu.model.maths import Real
 from thermofmu.physics.supply import subcooled_enthalpy, superheated_enthalpy
-
-
-class OptionalStoragePort(StoragePort):
-    """A storage port that may stay open."""
-
-    mdot = Input(0.0, "kg/s", "mass flow", brings="mass", optional=True, nominal=1e-3)
-    Hdot = Input(0.0, "W", "enthalpy flow", brings="energy", optional=True, nominal=100)
 
 
 def by(option: str) -> Callable[[Any], bool]:
@@ -46,8 +39,8 @@ class Reservoir(Unit):
     superheat = Parameter(5.0, "K", "Superheat", min=0, max=2000, difference=True, tunable=True, exists=by("superheat"))
     x = Parameter(0.0, "1", "Vapour's share of the mass", min=0, max=1, tunable=True, exists=by("quality"))
 
-    inlet = OptionalStoragePort.inlet("As a sink")
-    outlet = OptionalStoragePort.outlet("As a source")
+    inlet = StoragePort.inlet("As a sink", optional=True)
+    outlet = StoragePort.outlet("As a source", optional=True)
 
     m_supplied = State("kg", "Net mass supplied since the start", start=0.0, nominal=1e-3)
     H_supplied = State("J", "Net enthalpy supplied since the start", start=0.0, nominal=100)

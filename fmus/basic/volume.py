@@ -24,19 +24,6 @@ from thermofmu.physics.heat import stored_heat
 from thermofmu.physics.volume import Content, filled, state_at_density
 
 
-class OptionalStoragePort(StoragePort):
-    """Shut unless it is connected."""
-
-    mdot = Input(0.0, "kg/s", "mass flow", brings="mass", optional=True, nominal=1e-3)
-    Hdot = Input(0.0, "W", "enthalpy flow", brings="energy", optional=True, nominal=100)
-
-
-class OptionalHeatPort(HeatStoragePort):
-    """Adiabatic unless it is connected."""
-
-    Q = Input(0.0, "W", "heat flow", brings="energy", optional=True, nominal=10)
-
-
 def walled(unit: "Volume") -> bool:
     return unit.wall != "none"
 
@@ -69,9 +56,9 @@ class Volume(Unit):
     UA_outer = Parameter(5.0, "W/K", "Conductance from the surroundings to the wall", min=0, max=1e7, exists=lumped)
     C_wall = Parameter(1e4, "J/K", "Heat capacity of the wall", min=1e-3, max=1e10, exists=lumped)
 
-    inlet = OptionalStoragePort.inlet("Inlet")
-    outlet = OptionalStoragePort.outlet("Outlet")
-    heat = OptionalHeatPort.inlet("Heat into the content")
+    inlet = StoragePort.inlet("Inlet", optional=True)
+    outlet = StoragePort.outlet("Outlet", optional=True)
+    heat = HeatStoragePort.inlet("Heat into the content", optional=True)
     mdot_draw = Input(0.0, "kg/s", "Set flow drawn off the outlet", removes="mass", optional=True, min=0, nominal=1e-3)
     dVdt = Input(0.0, "m3/s", "Rate at which the volume grows", optional=True, nominal=1e-4)
     T_amb = Input(298.15, "K", "Temperature of the surroundings", min=1, max=2000, exists=walled)

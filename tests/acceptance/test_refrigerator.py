@@ -266,6 +266,11 @@ def test_a_whole_day_conserves_charge_and_energy(fluid):
     assert power_share_energy(result) == pytest.approx(CYCLING[fluid][4], rel=0.03)
 
 
+def test_a_step_that_the_coupling_cannot_take_is_refused():
+    with pytest.raises(thermofmu.InputError, match=r"--step 4: .* holds up to a step of 3 s"):
+        thermofmu.run("refrigerator_r134a", step=4)
+
+
 def test_the_first_minutes_agree_with_reference():
     fmus, reference = (run("R600a", stop=300, target=target) for target in ("python", "reference"))
     assert reference.audit["mass_error"] < 1e-9

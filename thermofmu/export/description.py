@@ -112,7 +112,7 @@ def _annotations(layout: Layout) -> Element:
     for name, value in structure_of(unit).items():
         SubElement(root, "Choice", name=name, value=str(value))
     for name, port in unit.ports.items():
-        fluid = {"fluid": str(unit.fluid)} if port.has_fluid else {}  # type: ignore[attr-defined]
+        fluid = {"fluid": str(getattr(unit, port.fluid_choice))} if port.has_fluid else {}
         SubElement(root, "Port", fluid, name=name, direction="inlet" if port.direction > 0 else "outlet")
     for scalar in layout.scalars:
         variable = scalar.variable

@@ -106,7 +106,7 @@ def _plan(layout: Layout, identifier: str, source: Path) -> dict[str, Any]:
         "defaults": layout.defaults(),
         "slots": layout.slots,
         "written": layout.written,
-        "default_step": unit.experiment.step,
+        "headway": min(unit.experiment.step, 1000 * unit.solver.max_step),
     }
 
 

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from ..model.cache import atomically, cache_folder, digest, library_digest
+from ..model.checks import unchecked
 from ..model.maths import Real, absolute, both, clamp, exp, log, maximum, minimum, mix, require, where
 from ..model.slopes import derivative
 from ..model.symbols import casadi
@@ -43,6 +44,7 @@ class _Strips:
         self._bottom, self.low, self.high, self._top = edges.curves(self._column, self.t)
         self._on_row = absolute(position - columns / 2) <= columns / 2 + _ROUNDING
 
+    @unchecked
     def place(self, y: Real, margin: float = 0.0) -> Real:
         """Returns whether the table covers the value."""
         bottom, low, high, top = self._bottom, self.low, self.high, self._top
@@ -79,6 +81,7 @@ class Tabulated(Evaluator):
     def _wrap(self, table: str, name: str) -> Polynomials:
         return Polynomials(self._arrays(table)[name])
 
+    @unchecked
     def saturation(self, p: Real) -> Saturation:
         axis = stored_axis(self._arrays("saturation"))
         place = split(axis.position(pressure_coordinate(p, self.limits.p_crit)), axis.cells)
@@ -103,6 +106,7 @@ class Tabulated(Evaluator):
         place = split(axis.position(temperature_coordinate(T, self.limits.T_crit)), axis.cells)
         return exp(self._polynomials("saturation", line).curves(*place)[0])
 
+    @unchecked
     def _isobar(self, p: Real, name: str) -> _Strips:
         arrays = self._arrays(name)
         position = stored_axis(arrays).position(pressure_coordinate(p, self.limits.p_crit))
@@ -136,6 +140,7 @@ class Tabulated(Evaluator):
         state = FluidState(work_out, p=p, **{name: value})
         return state
 
+    @unchecked
     def _by_density(self, rho: Real, u: Real) -> tuple[_Strips, Real, Real]:
         """The place of a state in the (rho, u) table, its pressure, and whether the table covers it."""
         arrays = self._arrays("rho u")

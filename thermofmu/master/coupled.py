@@ -32,7 +32,8 @@ class FloatUnit:
         self.memory = self.layout.defaults()
         self.index = {scalar.name: scalar.index for scalar in self.layout.scalars}
         self.outputs = [self.index[signal.name] for signal in part.outputs]
-        self._varying = self.layout.names("input", "state", "discrete")
+        arrays = [name for name in self.layout.names("parameter") if unit.variables[name].size]  # `*=` would alter them
+        self._varying = self.layout.names("input", "state", "discrete") + arrays
         self._last = Evaluation({}, {}, [])
         self.start_failure: SimulationError | None = None
 
@@ -71,6 +72,13 @@ class FloatUnit:
             layout.pack(memory, self._last.results)
             layout.pack(memory, self._last.derivatives, "der({})")
         except (SimulationError, ArithmeticError, ValueError, TypeError) as error:
+            raise self._named(error, time) from None
+
+    def check_bounds(self, time: float) -> None:
+        try:
+            for kind in ("input", "state"):
+                self.layout.require_bounds(self.memory, kind)
+        except SimulationError as error:
             raise self._named(error, time) from None
 
     @property

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
+from urllib.parse import unquote
 
 from fmpy import calloc, fmi2, free
 from fmpy.fmi1 import FMICallException
@@ -37,7 +38,7 @@ class Instance:
                 unzipDirectory=str(interface.folder),
                 instanceName=part.name,
             )
-            self.fmu.instantiate(callbacks=callbacks, loggingOn=True)
+            self._instantiate(callbacks)
         except Exception as error:  # FMPy raises plain Exceptions
             raise InputError(
                 f"{part.name}: {part.archive} cannot be loaded here. {error} {' '.join(self._messages)}"
@@ -45,6 +46,19 @@ class Instance:
         with self._reporting():
             self.fmu.setupExperiment(tolerance, startTime=0.0)
             self.fmu.enterInitializationMode()
+
+    def _instantiate(self, callbacks: Any) -> None:
+        fmu, interface = self.fmu, self.part.interface
+        location = (interface.folder / "resources").as_uri()
+        if (interface.folder / "resources" / "slavemodule.txt").is_file():
+            location = unquote(location)  # PythonFMU decodes only spaces, and crashes on any other escape
+        fmu.callbacks = callbacks
+        texts = (text.encode() for text in (interface.guid, location))
+        fmu.component = fmu.fmi2Instantiate(
+            self.part.name.encode(), fmi2.fmi2CoSimulation, *texts, ctypes.byref(callbacks), False, True
+        )
+        if not fmu.component:
+            raise RuntimeError("It could not be instantiated.")
 
     def _log(self, environment: Any, name: bytes, status: int, category: bytes, message: bytes) -> None:
         if status > WARNING and len(self._messages) < 10:

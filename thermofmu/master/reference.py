@@ -43,6 +43,7 @@ class Reference:
             part.check_formulas()
             if failure := system.units[part.name].start_failure:
                 raise failure
+            system.units[part.name].check_bounds(0.0)
         self._y = system.fire(0.0, np.array([*system.states(), *np.zeros(len(system.flow_columns))]))
         return self._sample(0.0, self._y, True)[1]
 
@@ -101,6 +102,8 @@ class Reference:
                     raise SimulationError(f"At t = {time:.9g} s, SciPy's integrator makes no headway.")
                 dense, reached = solver.dense_output(), solver.t
                 event = system.due(reached, solver.y[:size])
+                for unit in () if event else system.units.values():
+                    unit.check_bounds(reached)
             except SimulationError:  # perhaps only a trial point was out of range: go on with shorter steps
                 retries += 1
                 if retries > _RETRIES or steps > _STEPS_PER_ROW:

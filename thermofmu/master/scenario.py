@@ -172,7 +172,7 @@ def _parameter(entry: Node, given: Node | None) -> ScenarioParameter:
 
 
 def _run_options(document: Node, given: Mapping[str, Any]) -> tuple[float, float, float, float | None]:
-    nodes = dict(document.get("run", {}).table(("stop", "step", "interval", "tolerance")))
+    nodes = dict(document.get("run", {}).table(("stop", "step", "interval", "tolerance", "max_step")))
     nodes |= {key: Node(value, f"--{key} {value}", name=key) for key, value in given.items() if value is not None}
     tolerance = None
     if node := nodes.pop("tolerance", None):
@@ -186,6 +186,11 @@ def _run_options(document: Node, given: Mapping[str, Any]) -> tuple[float, float
     for key, value in times.items():
         if not (value > 0 and math.isfinite(value)):
             raise nodes[key].error(f"the {key} must be a positive time.")
+    if times["step"] > times.get("max_step", math.inf):
+        raise nodes["step"].error(
+            f"this machine's coupling holds up to a step of {times['max_step']:g} s ({nodes['max_step'].origin}). "
+            "Use a shorter step; --interval thins the results."
+        )
     if times["stop"] / times["step"] > 1e12:
         raise nodes["step"].error("that would take more than 1e12 steps. Use a longer step or an earlier stop.")
     return times["stop"], times["step"], min(times.get("interval", times["step"]), times["stop"]), tolerance

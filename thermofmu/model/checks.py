@@ -1,10 +1,11 @@
 """Conditions that equations need. On floats they raise at once; a trace collects them for the FMU to test."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .errors import SimulationError
 #: A float, an array of floats or a CasADi expression.
 Real = Any
 
+_P = ParamSpec("_P")
 NUMBERS = (float, int, np.ndarray, np.generic)
 
 
@@ -42,6 +44,20 @@ def require(condition: Real, message: str, *values: Real) -> None:
         _collected.get([]).append(Check(condition, message, values))
     elif condition is not True and not np.all(condition):
         raise SimulationError(message.format(*values))
+
+
+def unchecked(function: Callable[_P, Real]) -> Callable[_P, Real]:
+    """Drop a function's traced checks: for code whose arguments are in range by construction, or checked elsewhere."""
+
+    @wraps(function)
+    def call(*arguments: _P.args, **options: _P.kwargs) -> Real:
+        token = _collected.set([])
+        try:
+            return function(*arguments, **options)
+        finally:
+            _collected.reset(token)
+
+    return call
 
 
 @contextmanager

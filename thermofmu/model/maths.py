@@ -5,6 +5,7 @@ A traced value has no truth value, so `if`, `and`, `or`, `not`, `min` and `max` 
 """
 
 import math
+import operator
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from functools import reduce
@@ -12,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from .checks import Real, collecting, is_symbolic, require
+from .checks import Real, collecting, is_symbolic, require, unchecked
+from .errors import InputError, SimulationError
 from .roots import solve
 from .symbols import casadi
 
@@ -43,15 +45,33 @@ def _binary(name: str, on_floats: Callable[..., Any], on_arrays: Callable[..., A
     return function
 
 
-sqrt = _unary("sqrt", math.sqrt, np.sqrt)
+def _partial(name: str, on_array: Callable[[Any], Any], allowed: Callable[[Real], Real]) -> Callable[[Real], Real]:
+    """A function with a domain. An FMU checks it, since `minimum` or a comparison would hide the NaN."""
+    on_float, message = getattr(math, name), f"{name}({{:.6g}}) is not defined"
+
+    def function(x: Real) -> Real:
+        if isinstance(x, (float, int)):
+            try:
+                return on_float(x)
+            except ValueError:
+                raise SimulationError(message.format(x)) from None
+        if not is_symbolic(x):
+            return on_array(x)
+        require(allowed(x), message, casadi().mmin(x))
+        return getattr(casadi(), name)(x)
+
+    return function
+
+
+sqrt = _partial("sqrt", np.sqrt, lambda x: x >= 0)
+log = _partial("log", np.log, lambda x: x > 0)
+log10 = _partial("log10", np.log10, lambda x: x > 0)
+asin = _partial("asin", np.arcsin, lambda x: x * x <= 1)
+acos = _partial("acos", np.arccos, lambda x: x * x <= 1)
 exp = _unary("exp", math.exp, np.exp)
-log = _unary("log", math.log, np.log)
-log10 = _unary("log10", math.log10, np.log10)
 sin = _unary("sin", math.sin, np.sin)
 cos = _unary("cos", math.cos, np.cos)
 tan = _unary("tan", math.tan, np.tan)
-asin = _unary("asin", math.asin, np.arcsin)
-acos = _unary("acos", math.acos, np.arccos)
 atan = _unary("atan", math.atan, np.arctan)
 tanh = _unary("tanh", math.tanh, np.tanh)
 floor = _unary("floor", math.floor, np.floor)
@@ -117,6 +137,7 @@ def modulo(x: Real, period: Real) -> Real:
     return x - period * floor(x / period)
 
 
+@unchecked
 def signed_sqrt(x: Real, linear_below: Real) -> Real:
     """sign(x) sqrt(|x|), passing through zero with the finite slope 1/sqrt(linear_below)."""
     return x / sqrt(sqrt(x * x + linear_below * linear_below))
@@ -124,6 +145,8 @@ def signed_sqrt(x: Real, linear_below: Real) -> Real:
 
 def interpolate(x: Real, points: Sequence[float], values: Sequence[Real]) -> Real:
     """Look x up in a table with rising `points`: linear between them, level beyond the ends."""
+    if len(points) != len(values) or len(points) < 2 or any(map(operator.ge, points, points[1:])):
+        raise InputError("the points of a table must rise, and be two or more with a value each.")
     if isinstance(x, (float, int)):
         right = min(max(bisect_right(points, x), 1), len(points) - 1)
         share = (x - points[right - 1]) / (points[right] - points[right - 1])
@@ -136,12 +159,16 @@ def interpolate(x: Real, points: Sequence[float], values: Sequence[Real]) -> Rea
 
 def concat(*parts: Real) -> Real:
     """Join scalars and arrays into one array."""
-    return casadi().vertcat(*parts) if is_symbolic(*parts) else np.hstack(parts)
+    if not is_symbolic(*parts):
+        return np.hstack(parts)
+    return casadi().vertcat(
+        *(part for part in parts if getattr(part, "shape", None) != (1, 0))
+    )  # a 1 x 0 slice adds a 0
 
 
 def total(array: Real) -> Real:
     """The sum of an array's elements."""
-    return casadi().sum1(array) if is_symbolic(array) else float(np.sum(array))
+    return casadi().sum1(concat(0.0, array)) if is_symbolic(array) else float(np.sum(array))
 
 
 def each(function: Callable[..., Real], *arrays: Real) -> Real:

@@ -4,6 +4,7 @@ Every port is an inlet or an outlet. Its flows are positive in that direction an
 inlet, so both neighbours book the same number and no connection needs a change of sign.
 """
 
+from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
 from .maths import Real, where
@@ -13,23 +14,33 @@ from .variables import Declaration, Flow, Input, Output
 class Port(Declaration):
     """Base of all ports. Declare the members as on a unit, with each flow as it is at an inlet (`brings=...`)."""
 
-    #: Whether the port carries the unit's `fluid`. Only ports of one fluid can be joined.
+    #: Whether the port carries a fluid. Only ports of one fluid can be joined.
     has_fluid: ClassVar[bool] = False
     #: Set on a unit's own copy of the port.
     unit: Any = None
 
-    def __init__(self, description: str, direction: int) -> None:
-        self.description, self.direction = description, direction
+    def __init__(
+        self,
+        description: str,
+        direction: int,
+        *,
+        fluid: str = "fluid",
+        optional: bool = False,
+        exists: Callable[[Any], bool] | None = None,
+    ) -> None:
+        """`fluid` names the unit's choice of fluid. An `optional` port may stay open, at its inputs' start values."""
+        self.description, self.direction, self.fluid_choice = description, direction, fluid
+        self.optional, self.exists = optional, exists
 
     @classmethod
-    def inlet(cls, description: str) -> Self:
+    def inlet(cls, description: str, **more: Any) -> Self:
         """A port whose flows are positive into the unit."""
-        return cls(description, 1)
+        return cls(description, 1, **more)
 
     @classmethod
-    def outlet(cls, description: str) -> Self:
+    def outlet(cls, description: str, **more: Any) -> Self:
         """A port whose flows are positive out of the unit."""
-        return cls(description, -1)
+        return cls(description, -1, **more)
 
 
 class StoragePort(Port):

@@ -81,9 +81,11 @@ class Unit:
         self.ports: dict[str, Port] = {}
         self.variables: dict[str, Variable] = {}
         for name, item in declared.items():
+            if not isinstance(item, (Port, Variable)) or (item.exists and not item.exists(self)):
+                continue
             if isinstance(item, Port):
                 self._add_port(name, item)
-            elif isinstance(item, Variable) and (item.exists is None or item.exists(self)):
+            else:
                 self.variables[name] = item.settled(self, name)
         self._events: list[Event] = []
         self._step: Any = None
@@ -97,11 +99,17 @@ class Unit:
         port = self.ports[name] = copy.copy(declared)
         port.unit = self
         setattr(self, name, port)
+        seen: Any = copy.copy(self)  # to the port's members, `unit.fluid` is the port's own fluid
+        if port.has_fluid:
+            if port.fluid_choice not in self.choices:
+                raise InputError(f"the port '{name}' needs a fluid. Declare `{port.fluid_choice} = FluidChoice(...)`.")
+            seen.fluid = getattr(self, port.fluid_choice)
         for key, member in declarations(type(port)).items():
             if isinstance(member, Variable) and (member.exists is None or member.exists(self)):
-                variable = member.settled(self, f"{name}.{key}")
+                variable = member.settled(seen, f"{name}.{key}")
                 variable.description = f"{port.description}: {member.description}"
                 variable.direction *= port.direction
+                variable.optional |= port.optional and variable.kind == "input"
                 self.variables[variable.name] = variable
 
     def start(self) -> None:

@@ -47,9 +47,15 @@ class Choice(Declaration):
 
     def resolve(self, given: Any) -> Any:
         """The value that the equations see. Text from a command line is accepted for any option."""
-        by_text = {str(option).casefold(): option for option in self.options}
+        options = self.options or ((False, True) if isinstance(self.default, bool) else ())
+        by_text = {str(option).casefold(): option for option in options}
         if not by_text:
-            return given
+            try:
+                return type(self.default)(str(given))
+            except (TypeError, ValueError):
+                raise InputError(
+                    f"'{given}' is not an option for '{self.name}'. Write it like {self.default}."
+                ) from None
         if str(given).casefold() not in by_text:
             raise InputError(f"'{given}' is not an option for '{self.name}'. {nearest(str(given), by_text)}")
         return by_text[str(given).casefold()]
@@ -134,11 +140,22 @@ class Input(Variable):
 
 
 class State(Variable):
-    """A value that is integrated from `self.der.NAME`. Below its nominal, the error is controlled absolutely."""
+    """A value that is integrated from `self.der.NAME`.
+
+    Below its nominal, the error is controlled absolutely. So it needs one, which by default is the size of `start`.
+    """
 
     def __init__(self, unit: str, description: str, *, start: Setting = None, holds: str = "", **more: Any) -> None:
         super().__init__(unit, description, **more)
         self.start, self.holds = start, holds
+
+    def settled(self, unit: object, name: str) -> Self:
+        settled = super().settled(unit, name)
+        if settled.nominal is None and isinstance(settled.start, (int, float)):
+            settled.nominal = abs(settled.start)
+        if not (settled.nominal or 0) > 0:
+            raise InputError(f"the state '{name}' needs its typical size for the error control. Add `nominal=...`.")
+        return settled
 
 
 class Discrete(Variable):

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..fluids import Fluid
 from ..fluids.piecewise import horner
+from ..model.checks import unchecked
 from ..model.maths import Real, absolute, clamp, exp, log, maximum, minimum, pi, solve, sqrt, where
 from .volume import DISTINCT_PHASES
 
@@ -84,6 +85,7 @@ class Expansion:
         at_rest = maximum(horner(self._pv, depth) / p, self._flash.v) + cooling * self.inlet.v**2
         return 2 * at_rest / (1 + sqrt(1 + 4 * cooling * at_rest)), cooling
 
+    @unchecked
     def exit_depth(self, G: Real) -> Real:
         """Where 1 + G^2 dv/dp = 0, or 1 if that is never reached. The length is stationary there, so 3 passes do."""
         depth: Real = 0.5
@@ -102,6 +104,7 @@ class Expansion:
         v, mu = (self.inlet.v + self._flash.v) / 2, (self.inlet.mu + self._flash.mu) / 2
         return 2 * d * (self.p_in - self.p_flash) / (friction_factor(G * d / mu) * G * G * v)
 
+    @unchecked
     def lengths(self, G: Real, d: Real, depth: Real) -> tuple[Real, Real]:
         """The length that friction alone would need to reach `depth`, and the part of it that acceleration saves."""
         v_before, f_before = self._flash.v, friction_factor(G * d / self._flash.mu)
@@ -122,6 +125,7 @@ class Expansion:
     def flux(self, d: Real, length: Real, entrance_loss: Real = 0.0) -> Real:
         """The mass flux through a tube."""
 
+        @unchecked
         def spare(ln_G: Real) -> Real:
             G = exp(ln_G)
             friction, acceleration = self.lengths(G, d, self.exit_depth(G))

@@ -14,7 +14,7 @@ from .layout import EVENT, FAILED, Layout
 
 EVENTS_AT_ONCE = 100
 ENDLESS_EVENTS = "events keep firing with no time passing: each event must end the condition that fires it"
-_ATTEMPTS = 20_000  # per default communication step: far beyond any sound unit, and reached within seconds
+_ATTEMPTS = 20_000  # to cover the plan's `headway`: far beyond any sound unit, and reached within seconds
 
 
 class Driver(ABC):
@@ -97,7 +97,7 @@ class TracedDriver(Driver):
                     raise SimulationError(ENDLESS_EVENTS)
                 self._call(self._fire)
             attempts += 1
-            if attempts > _ATTEMPTS and self.now - milestone >= self.plan["default_step"]:
+            if attempts > _ATTEMPTS and self.now - milestone >= self.plan["headway"]:
                 attempts, milestone = 0, self.now
             elif attempts > _ATTEMPTS and (failure := self._failed_check(starting=False)):
                 raise failure  # a slow state can creep along its limit, with every other attempt crossing it
@@ -150,6 +150,7 @@ class ScriptedDriver(Driver):
         layout, binding, time = self._layout, self._binding, self.memory[self._time]
         self._require_finite("parameter", "input")
         try:
+            layout.require_bounds(self.memory, "input")
             binding.assign(layout.unpack(self.memory, self._given))
             if starting:
                 layout.pack(self.memory, binding.start(time))
@@ -158,6 +159,7 @@ class ScriptedDriver(Driver):
             self._unit.time, self._unit.elapsed = time, 0.0
             self._unit.step(dt)
             layout.pack(self.memory, binding.read(binding.stored + binding.results, "step"))
+            layout.require_bounds(self.memory, "state")
         except Exception as error:
             raise SimulationError(explain(error, self._source, shown=self._source.name)) from error
         self._require_finite("state", "discrete", "output", "flow")

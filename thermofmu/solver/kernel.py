@@ -77,14 +77,12 @@ class _Compiler:
         self.z = column(trace.symbols(self.states), trace.passed)
         self.z_slots = self.layout.of(self.states) + trace.passed_slots
         self.derivative_slots = self.layout.of(f"der({name})" for name in self.states)
-        self.now = _Moment(
-            column(trace.derivatives, trace.flows),
-            trace.outputs,
-            column(*(event.distance for event in trace.events)),
-            column(*(event.armed for event in trace.events)),
-            _holding(trace.checks),
-            trace.roots,
-        )
+        distances, armed = column(*(e.distance for e in trace.events)), column(*(e.armed for e in trace.events))
+        # An event at a state's own bound, such as a valve's seat, is found just beyond that bound.
+        in_bounds = ca.logic_or(_holding(trace.state_bounds), _any(ca.logic_and(armed, distances >= 0)))
+        given = column(trace.symbols(self.layout.names("input")), ca.if_else(armed, distances, 0))
+        holds = _all(column(_holding(trace.checks), in_bounds, _finite(given)))
+        self.now = _Moment(column(trace.derivatives, trace.flows), trace.outputs, distances, armed, holds, trace.roots)
 
     def function(self, name: str, *writes: tuple[list[int], ca.SX], **control: ca.SX) -> ca.Function:
         memory = ca.SX(self.trace.memory)
@@ -219,18 +217,23 @@ class _Compiler:
             strict=True,
         )
         finite = [Check(_finite(value), f"{names[index]} = {{}} is not finite", (value,)) for index, value in results]
+        finite += [
+            Check(_finite(ca.if_else(e.armed, e.distance, 0)), "an event's value is not finite", ())
+            for e in trace.events
+        ]
 
         def flat(checks: list[Check]) -> ca.SX:
             return column(*(ca.SX(x)[0] for check in checks for x in (_all(check.holds), *check.values)))
 
-        present = flat(trace.checks + finite)
+        running = trace.state_bounds + trace.checks + finite
+        present = flat(running)
         trial = ca.substitute(
             present,
             column(trace.elapsed, self.z),
             column(trace.slot("trial_elapsed"), trace.memory[trace.trial_slots]),
         )
         function = ca.Function("diagnose", [trace.memory], [column(flat(trace.start_checks), present, trial)])
-        checks = trace.start_checks + 2 * (trace.checks + finite)
+        checks = trace.start_checks + 2 * running
         return function, [(check.message, len(check.values)) for check in checks]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model import Unit
-from ..model.checks import Real
+from ..model.checks import Real, require
 from ..model.errors import InputError
 from ..model.variables import Variable
 
@@ -90,13 +90,25 @@ class Layout:
         memory[self.slots["tolerance"]] = self.unit.solver.tolerance
         return memory
 
+    def require_bounds(self, memory: Real, kind: str) -> None:
+        """Hold the inputs or the states to their declared bounds, in a vector of floats or of symbols."""
+        for scalar in self.scalars:
+            if scalar.kind == kind:
+                variable, value = scalar.variable, memory[scalar.index]
+                unit = "" if variable.unit == "1" else f" {variable.unit}"
+                named = f"{scalar.name} = {{:.6g}}{unit}"
+                if variable.min is not None:
+                    require(value >= variable.min, f"{named} is below its minimum of {variable.min:g}{unit}", value)
+                if variable.max is not None:
+                    require(value <= variable.max, f"{named} is above its maximum of {variable.max:g}{unit}", value)
+
     def unpack(self, memory: Real, names: Iterable[str]) -> dict[str, Real]:
         """The variables' values as equations see them, from a vector of floats."""
         values: dict[str, Real] = {}
         for name in names:
             variable, indices = self.unit.variables[name], self.indices[name]
             if variable.size is not None:
-                values[name] = np.array(memory[indices.start : indices.stop], bool if variable.boolean else float)
+                values[name] = np.array(memory[indices.start : indices.stop], float)
             else:
                 values[name] = bool(memory[indices.start]) if variable.boolean else memory[indices.start]
         return values

@@ -1,5 +1,6 @@
 """Runs a unit's equations once on symbols, which turns them into expressions that can be differentiated and stored."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -44,6 +45,12 @@ class _Step(Instant):
         return self.latched[-1][0]
 
 
+def _refuse_changes(binding: Binding, known: Mapping[str, Real], method: str) -> None:
+    for name, value in binding.read(list(known), method).items():
+        if value is not known[name]:
+            raise InputError(f"{method}() assigns '{name}', which is not for it to change. Use a local name.")
+
+
 class Trace:
     """A unit as expressions of `memory`, the symbols of its state vector.
 
@@ -58,23 +65,22 @@ class Trace:
         self.given, self.stored = layout.names("parameter", "input"), layout.names("state", "discrete")
         states, flows = layout.names("state"), layout.names("flow")
 
-        binding.assign(self._symbols(self.given))
-        with collecting() as self.start_checks:
-            self.start = self._join(binding.start(begin), self.stored)
+        self.start, early = self._trace_start(binding)
 
         passed = {name: ca.SX.sym(f"passed({name})", len(layout.indices[name])) for name in flows}
         step, known = _Step(self.elapsed, passed), self._symbols(self.given + self.stored)
         binding.assign(known)
         with collecting() as checks, remembering() as searches:
+            layout.require_bounds(self.memory, "input")
             evaluation = binding.evaluate(begin + self.elapsed, step)
-        for name, value in binding.read(list(known), "equations").items():
-            if value is not known[name]:
-                raise InputError(f"equations() assigns '{name}', which only start(), self.der or an event may change.")
+        _refuse_changes(binding, known, "equations")
+        with collecting() as self.state_bounds:
+            layout.require_bounds(self.memory, "state")
 
         self.derivatives = self._join(evaluation.derivatives, states)
         self.outputs = self._join(evaluation.results, layout.names("output"))
         self.flows = self._join(evaluation.results, flows)
-        self.checks: list[Check] = [*self._bounds(), *checks]
+        self.checks: list[Check] = checks
         self.events = [
             TracedEvent(ca.SX(e.distance), ca.SX(e.armed), self._after(e.changes)) for e in evaluation.events
         ]
@@ -88,6 +94,7 @@ class Trace:
         self.roots = column(*(root for _, root in searches))
         self.root_slots = self._extend(column(*(previous for previous, _ in searches)))
         self.trial_slots = self._extend(ca.SX.sym("trial", self.derivatives.numel() + self.passed.numel()))
+        self._inspect(early)
 
     def slot(self, name: str) -> ca.SX:
         """The symbol of a clock or control slot."""
@@ -114,11 +121,6 @@ class Trace:
                 raise InputError(f"'{name}' is assigned a {type(values[name]).__name__}, not a number.") from None
             if value.numel() not in (1, size):
                 raise InputError(f"'{name}' has {size} elements, but is assigned {value.numel()}.")
-            if value.is_constant() and not value.is_regular():
-                raise InputError(
-                    f"'{name}' is assigned a value that is not finite. Functions of the `math` module do that to a "
-                    "traced variable: use those of thermofmu.model.maths."
-                )
             parts.append(ca.repmat(ca.vec(value), size // value.numel(), 1))
         return column(*parts)
 
@@ -127,21 +129,39 @@ class Trace:
             raise InputError(f"an event changes '{name}', which is no State or Discrete. {nearest(name, self.stored)}")
         return self._join({**self._symbols(self.stored), **changes}, self.stored)
 
-    def _bounds(self) -> list[Check]:
-        """Inputs and states must keep within their declared bounds."""
-        checks = []
-        for scalar in self.layout.scalars:
-            variable, value = scalar.variable, self.memory[scalar.index]
-            if scalar.kind in ("input", "state"):
-                unit = "" if variable.unit == "1" else f" {variable.unit}"
-                for limit, sign, words in (
-                    (variable.min, 1, "below its minimum"),
-                    (variable.max, -1, "above its maximum"),
-                ):
-                    if limit is not None:
-                        message = f"{scalar.name} = {{:.6g}}{unit} is {words} of {limit:g}{unit}"
-                        checks.append(Check(value >= limit if sign > 0 else value <= limit, message, (value,)))
-        return checks
+    def _trace_start(self, binding: Binding) -> tuple[ca.SX, dict[str, ca.SX]]:
+        """The start values, and the symbols that stood there for whatever may change later."""
+        variables, given = self.unit.variables, self._symbols(self.given)
+        present = {"time": self.slot("time")}
+        present |= {name: given[name] for name in given if variables[name].kind == "input" or variables[name].tunable}
+        early = {name: ca.SX.sym(f"first {name}", symbols.numel()) for name, symbols in present.items()}
+        known = {name: early.get(name, symbols) for name, symbols in given.items()}
+        binding.assign(known)
+        with collecting() as checks:
+            start = self._join(binding.start(early["time"]), self.stored)
+        _refuse_changes(binding, known, "start")
+
+        def renamed(expression: Real) -> ca.SX:
+            return ca.substitute(ca.SX(expression), column(*early.values()), column(*present.values()))
+
+        self.start_checks = [Check(renamed(c.holds), c.message, tuple(map(renamed, c.values))) for c in checks]
+        return renamed(start), early
+
+    def _inspect(self, early: Mapping[str, ca.SX]) -> None:
+        """Refuse what would trace without complaint, and then give other numbers than the same code on floats."""
+        events = (part for event in self.events for part in (event.distance, event.armed, event.after))
+        whole = column(self.derivatives, self.outputs, self.flows, *events, *(check.holds for check in self.checks))
+        used = {symbol.element_hash() for symbol in ca.symvar(whole)}
+        for name, symbols in early.items():
+            if any(symbol.element_hash() in used for symbol in ca.vertsplit(symbols)):
+                raise InputError(f"start() keeps a value of '{name}' in a plain attribute. Declare that as a Discrete.")
+        graph = ca.Function("graph", [self.memory], [whole, self.start])
+        constants = (k for k in range(graph.n_instructions()) if graph.instruction_id(k) == ca.OP_CONST)
+        if any(math.isnan(graph.instruction_constant(k)) for k in constants):
+            raise InputError(
+                "the equations hold a NaN. Functions of the `math` module make one of a traced variable: use those of "
+                "thermofmu.model.maths."
+            )
 
     def at_instant(self, expression: ca.SX) -> ca.SX:
         """An expression as it is when no step is under way."""
