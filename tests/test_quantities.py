@@ -42,6 +42,10 @@ def test_values(text, unit, value):
     assert parse_value(text, unit) == pytest.approx(value, rel=1e-12)
 
 
+def test_a_converted_value_meets_a_bound_exactly():
+    assert parse_value("-20degC", "K") == 253.15
+
+
 def test_a_temperature_difference_takes_no_offset():
     assert parse_value("2degC", "K", difference=True) == 2
 

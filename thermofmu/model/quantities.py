@@ -81,7 +81,8 @@ def parse_value(given: object, unit: str, difference: bool = False) -> float:
     factor, offset = to_si(written)
     if base_exponents(unit) == {"s": -1}:  # to Pint an angle is a pure number, but 1/s and Hz count whole turns
         factor *= math.tau ** (_is_angular(unit) - _is_angular(written))
-    return number * factor + (0.0 if difference else offset)
+    # Rounded, or -20degC would lie a hair below a bound of 253.15 K.
+    return float(f"{number * factor + (0.0 if difference else offset):.14g}")
 
 
 def check_bounds(name: str, value: float, unit: str, low: float | None, high: float | None) -> None:
