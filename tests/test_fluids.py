@@ -86,7 +86,10 @@ def near_critical(name):
             fluid.T_crit * (1 + rng.choice([-1, 1]) * 10 ** rng.uniform(-4, -1.7)),
             fluid.rho_crit * rng.uniform(0.4, 1.7),
         )
-        state.update(CoolProp.DmassT_INPUTS, rho, T)
+        try:
+            state.update(CoolProp.DmassT_INPUTS, rho, T)
+        except ValueError:  # CoolProp has no saturation state for a blend this close
+            continue
         if abs(state.p() / fluid.p_crit - 1) < 0.1:
             rows.append(row(state))
     return columns(rows)
