@@ -200,9 +200,7 @@ def test_a_host_with_logging_off_still_sees_why_a_call_failed(lag):
 def test_a_process_that_ran_an_fmu_first_can_still_build(lag, tmp_path):
     code = "import fmpy, sys; fmpy.simulate_fmu(sys.argv[1])\n"
     code += "import thermofmu; thermofmu.build(sys.argv[2], out=sys.argv[3])"
-    python(
-        code, built("thermostat").archive, lag, tmp_path, env=os.environ | {"THERMOFMU_CACHE": str(tmp_path / "cache")}
-    )
+    python(code, built(lag).archive, lag, tmp_path, env=os.environ | {"THERMOFMU_CACHE": str(tmp_path / "cache")})
     assert any(name.startswith("binaries/linux64") for name in zipfile.ZipFile(tmp_path / "lag.fmu").namelist())
 
 

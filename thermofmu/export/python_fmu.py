@@ -124,13 +124,17 @@ def _pack(folder: Path, package: str, files: Mapping[str, bytes], requirements: 
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
     # The builder imports the slave from folders that are about to vanish, and does not tidy up after itself.
-    path, modules = list(sys.path), set(sys.modules)
+    # A copy of this same FMU that is already loaded may derive from another PythonFMU, so it is set aside.
+    path, loaded = list(sys.path), _take_modules(package)
     try:
         FmuBuilder.build_FMU(
             entry, folder / "built.fmu", [folder / package, folder / "requirements.txt"], folder / "doc"
         )
     finally:
         sys.path[:] = path
-        for name in set(sys.modules) - modules:
-            if name.startswith(package):
-                del sys.modules[name]
+        _take_modules(package)
+        sys.modules.update(loaded)
+
+
+def _take_modules(prefix: str) -> dict[str, Any]:
+    return {name: sys.modules.pop(name) for name in list(sys.modules) if name.startswith(prefix)}
