@@ -4,7 +4,6 @@ import json
 import logging
 import os
 import shutil
-import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import wait
@@ -14,12 +13,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..model.cache import atomically, cache_folder, digest, library_digest
+from ..model.cache import cache_folder, digest, library_digest
 from ..model.catalogue import unit_files
+from ..model.drafts import atomically, locked, scratch_folder
 from ..model.errors import InputError, nearest
 from ..model.loading import load_unit
 from .hosting import loader_settings
 from .imports import imported_files
+from .processes import jobs, process_pool
 from .toolchain import HERE
 
 _LOGGER = logging.getLogger("thermofmu.build")
@@ -97,25 +98,13 @@ def build_ahead(requests: Iterable[Request]) -> None:
     missing = list({request.key: request for request in requests if request.entry() and not request.cached()}.values())
     if len(missing) < 2 or (workers := min(len(missing), jobs())) < 2:
         return
-    from loky import ProcessPoolExecutor
-
     _LOGGER.info("Building %s ...", ", ".join(request.name for request in missing))
     missing.sort(key=lambda request: -request.source.stat().st_size)  # a long build must not be the last to begin
-    pool = ProcessPoolExecutor(workers)
+    pool = process_pool(workers)
     try:
         wait([pool.submit(_build, request) for request in missing])
     finally:
         pool.shutdown(kill_workers=True)
-
-
-def jobs() -> int:
-    """How many processes may work at once: $THERMOFMU_JOBS, or one for each core."""
-    from loky import cpu_count
-
-    given = os.environ.get("THERMOFMU_JOBS", "").strip()
-    if given and not (given.isdecimal() and int(given)):
-        raise InputError(f"THERMOFMU_JOBS is '{given}'. Set it to a number of processes, such as 2.")
-    return int(given or cpu_count())
 
 
 def _build(request: Request) -> Built:
@@ -124,18 +113,20 @@ def _build(request: Request) -> Built:
 
     name = request.name
     _LOGGER.info("Building %s ...", name)
-    with tempfile.TemporaryDirectory() as scratch:
-        archive = Path(scratch) / name
+    with scratch_folder() as scratch:
+        archive = scratch / name
         if request.target == "native":
             guid = write_native_fmu(request.source, request.structure, request.platforms, archive)
         else:
             guid = write_python_fmu(request.source, request.structure, archive)
         entry = request.entry() or cache_folder("fmus") / digest(request.key, guid, library_digest(_FLOORS, _TOOLS))
         if not _whole(entry, name):
-            shutil.rmtree(entry, ignore_errors=True)
             with atomically(entry) as draft, zipfile.ZipFile(archive) as packed:
                 packed.extractall(draft / "unpacked")
                 shutil.copy(archive, draft / name)
+                with locked(entry.parent):  # another process may have mended the entry by now, and be using it
+                    if entry.exists() and not _whole(entry, name):
+                        entry.rename(draft.with_name("damaged"))
     return Built(entry / name, entry / "unpacked")
 
 
@@ -149,4 +140,10 @@ def choices_for(sources: Sequence[Path], structure: Mapping[str, Any]) -> dict[P
 
 
 def _whole(entry: Path, name: str) -> bool:
-    return (entry / name).is_file() and (entry / "unpacked" / "modelDescription.xml").is_file()
+    """Whether each file of the archive is unpacked in full. A power cut or a cleaning program may have been at it."""
+    try:
+        with zipfile.ZipFile(entry / name) as packed:
+            files = [file for file in packed.infolist() if not file.is_dir()]
+        return all(os.path.getsize(f"{entry}/unpacked/{file.filename}") == file.file_size for file in files)
+    except (OSError, zipfile.BadZipFile):
+        return False

@@ -11,7 +11,6 @@ The stamp follows the content, so FMUs of other units or library versions share 
 import json
 import os
 import sys
-import tempfile
 import uuid
 import zipfile
 import zlib
@@ -26,6 +25,7 @@ from pythonfmu import FmuBuilder
 
 from ..model import Unit
 from ..model.cache import PACKAGE, digest
+from ..model.drafts import scratch_folder
 from .hosting import loader, loader_settings
 from .imports import imported_files
 from .plan import prepare
@@ -61,9 +61,9 @@ def write_python_fmu(source: Path, structure: Mapping[str, Any], target: Path) -
     stamp = digest(tostring(xml), requirements, page, version("pythonfmu"), *files, *files.values())
     xml.set("guid", f"{{{uuid.UUID(stamp)}}}")
     files["modelDescription.xml"] = tostring(xml, encoding="utf-8")
-    with tempfile.TemporaryDirectory() as scratch:
-        _pack(Path(scratch), f"thermofmu_{stamp}", files, requirements, page)
-        _finish(Path(scratch) / "built.fmu", target)
+    with scratch_folder() as scratch:
+        _pack(scratch, f"thermofmu_{stamp}", files, requirements, page)
+        _finish(scratch / "built.fmu", target)
     return xml.attrib["guid"]
 
 

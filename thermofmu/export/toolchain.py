@@ -7,14 +7,14 @@ import shutil
 import struct
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 from ..model.cache import atomically, cache_folder, digest
-from ..model.errors import InputError, nearest
+from ..model.drafts import scratch_folder
+from ..model.errors import InputError, NoSpaceError, nearest
 
 #: FMI's name of each platform, and the ending of a library there.
 PLATFORMS = {"linux64": ".so", "win64": ".dll", "darwin64": ".dylib"}
@@ -80,8 +80,7 @@ def c_sources(*names: str) -> dict[str, str]:
 
 def shared_library(files: Mapping[str, str], platform: str, name: str, libraries: Sequence[str] = ()) -> bytes:
     """Compile each .c file among these, and link them."""
-    with tempfile.TemporaryDirectory(prefix="thermofmu-") as scratch:
-        folder = Path(scratch)
+    with scratch_folder() as folder:
         for file, content in files.items():
             (folder / file).write_text(content, encoding="utf-8")
         slices, library = [], name + PLATFORMS[platform]
@@ -137,6 +136,9 @@ def _identity(command: tuple[str, ...]) -> str:
 def _run(command: list[str], folder: Path) -> None:
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
     if done.returncode:
+        for number in NoSpaceError.NUMBERS:
+            if os.strerror(number) in done.stderr:
+                raise OSError(number, os.strerror(number))
         said = " ".join(done.stderr.strip().splitlines()[:4])[:600] or f"exit status {done.returncode}"
         compiler = "ziglang" if "ziglang" in command else command[0]
         raise InputError(f"The C compiler {compiler} failed ({said}). Name a working one in $CC, or install {_EXTRA}.")

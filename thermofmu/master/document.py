@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..model.errors import InputError, nearest
+from ..model.errors import InputError, NoSpaceError, nearest
 from ..model.quantities import parse_value
 from .positions import Address, lines_of
 
@@ -69,6 +69,8 @@ class Node:
             yield
         except InputError as error:
             raise self.error(error) from None
+        except NoSpaceError:
+            raise
         except OSError as error:  # such as a file name that is too long
             raise self.error(f"{error.filename}: {error.strerror}.") from None
 

@@ -5,11 +5,13 @@ import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+
+from .drafts import atomically
+
+__all__ = ["PACKAGE", "atomically", "cache_folder", "digest", "library_digest"]
 
 PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -50,16 +52,3 @@ def library_digest(patterns: tuple[str, ...], packages: tuple[str, ...]) -> str:
     """A name for the present code of some of the library's files, with the versions of the packages they use."""
     files = [path for pattern in patterns for path in sorted(PACKAGE.glob(pattern))]
     return digest(*(path.read_bytes() for path in files), *map(version, packages))
-
-
-@contextmanager
-def atomically(target: Path) -> Iterator[Path]:
-    """A path to make a file or folder at. It is moved to `target` once the block has ended well."""
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial-") as scratch:
-        draft = Path(scratch) / target.name
-        yield draft
-        try:
-            os.replace(draft, target)
-        except OSError:
-            if not (draft.is_dir() and target.is_dir()):  # otherwise another process has made the same folder
-                raise

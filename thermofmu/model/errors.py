@@ -1,5 +1,6 @@
 """The errors that users see. Each carries one complete message and needs no traceback."""
 
+import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -22,6 +23,16 @@ class SimulationError(ThermofmuError):
 
 class AssertionsFailedError(ThermofmuError):
     """A run has ended, but not kept its scenario's assertions. The command line exits with status 3."""
+
+
+class NoSpaceError(OSError):
+    """A disk, a quota or the limit on a file's size is used up. The command line exits with status 1."""
+
+    NUMBERS = (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC))
+    remedy = "Free some space there."
+
+    def __str__(self) -> str:
+        return f"Cannot write {self.filename}: {self.strerror}. {self.remedy}"
 
 
 def nearest(name: str, choices: Iterable[str]) -> str:

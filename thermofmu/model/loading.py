@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from .errors import InputError, ThermofmuError, nearest
+from .errors import InputError, NoSpaceError, ThermofmuError, nearest
 from .unit import Unit
 
 # "thermofmu", or the private name that the library has inside an FMU.
@@ -63,6 +63,8 @@ def blaming(path: Path) -> Iterator[None]:
     """Turn whatever goes wrong in a unit's code into one message that names its file and line."""
     try:
         yield
+    except NoSpaceError:
+        raise
     except Exception as error:
         raise InputError(explain(error, path)) from error
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from fmpy.fmi1 import FMICallException
 from tqdm import tqdm
 
-from ..export.building import jobs
+from ..export.processes import jobs
 from ..master.instance import Instance
 from ..master.machine import Machine
 from ..master.scenario import read_scenario

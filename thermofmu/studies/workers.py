@@ -1,7 +1,6 @@
 """Runs many jobs at once: in processes on this computer, or on a Dask cluster. Only a few are under way at a time."""
 
 import logging
-import signal
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
@@ -9,7 +8,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..export.building import jobs as usual_jobs
+from ..export.processes import jobs as usual_jobs
+from ..export.processes import process_pool
 from ..model.errors import InputError, SimulationError
 from ..model.version import __version__
 from .case import Job, Outcome, evaluate
@@ -42,20 +42,13 @@ def workers(jobs: int | None = None, scheduler: str | None = None) -> Workers:
     return _Here(1) if (count := jobs or usual_jobs()) == 1 else _Processes(count)
 
 
-def _prepare_process() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the study's own process ends this one
-
-
 class _Processes(Workers):
     def __init__(self, count: int) -> None:
         self._count = count
         self._pool: Any = None
 
     def _submit(self, job: Job) -> "Future[Outcome]":
-        from loky import ProcessPoolExecutor
-
-        alone = dict.fromkeys(("THERMOFMU_JOBS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-        self._pool = self._pool or ProcessPoolExecutor(self._count, initializer=_prepare_process, env=alone)
+        self._pool = self._pool or process_pool(self._count)
         try:
             return self._pool.submit(evaluate, job)
         except BrokenExecutor as error:
