@@ -57,7 +57,7 @@ def needing_space(path: Path, otherwise: str) -> Iterator[None]:
     except OSError as error:
         if isinstance(error, NoSpaceError) or error.errno not in NoSpaceError.NUMBERS:
             raise
-        full = NoSpaceError(error.errno, os.strerror(error.errno), str(path))
+        full = NoSpaceError(error.errno, error.strerror, str(path))
         full.remedy = f"Free some space there, or name another folder {otherwise}."
         raise full from None
 
