@@ -29,6 +29,16 @@ def test_keeps_a_limit_on_another_metric(tmp_path):
     assert study.summary["metrics"]["share"]["value"] < 20.1
 
 
+def test_runs_that_have_not_settled_do_not_count(tmp_path):
+    """A small load is the cheapest, but its cycles are too long for the run to show that they repeat."""
+    options = {"minimise": "share", "stop": 200, "max_runs": 20}
+    study = thermofmu.optimise(BOX, {"load": "3:20"}, **options, out=tmp_path)
+    trials = study.to_dataframe()
+    unsettled = trials[trials["reason"].fillna("").str.contains("not settled")]
+    assert unsettled["share"].min() < study.summary["metrics"]["share"]["value"] and not study.summary["remark"]
+    assert f"{len(unsettled)} of the runs had not settled" in study.text
+
+
 def test_a_limit_that_cannot_be_kept_is_status_1(tmp_path, capsys):
     words = ["--vary", "load=5:20", "--maximise", "cost", "--subject-to", "share>=90", "--max-runs", "12"]
     assert main(["optimise", str(BOX), *words, "--out", str(tmp_path)]) == 1

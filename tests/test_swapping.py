@@ -79,6 +79,11 @@ def test_constants_parameters_and_rates(tmp_path, fmu):
         assert bench(tmp_path, fmu, changes, set=settings)["m_flow"] == pytest.approx(factor * flow)
 
 
+def test_a_formula_of_bare_numbers_is_in_si_and_says_so(tmp_path, fmu, caplog):
+    assert bench(tmp_path, fmu, {'"2900rpm"': '"2 * 150"'})["m_flow"] > 0
+    assert "speed = '2 * 150' is a formula, and so in rad/s, which is 2864.79 in the FMU's own unit" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("datum", "offset"),
     [
@@ -116,6 +121,8 @@ def test_a_datum_a_sign_and_a_unit_from_the_map(tmp_path, datum, offset):
         ("p_dis =", "T_dis =", "the FMU computes T_dis"),
         ("h(discharge.p, T_dis)", "h(T_dis, discharge.p)", "takes values in Pa and K, in that order"),
         ('T_init = "T_start"', 'T_init = "suction.T"', "T_init is fixed once the run has started"),
+        ('T_init = "T_start"', 'size = "1 - 1"', "size = 0 is out of range"),
+        ('"2900rpm"', '"1 / (2 - 2)"', "has no value"),
         ('T_init = "T_start"', "size = 0", "size = 0 is out of range"),
         ('E = "C_shell * T_shell"', 'E = "2 * E"', "follow from one another"),
         ('fluid = "R600a"', 'fluid = "r-134a"', "the FMU is for R134a, but the machine has R600a"),

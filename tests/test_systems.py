@@ -120,6 +120,14 @@ def test_the_system_s_own_inputs(tmp_path):
     assert ends == pytest.approx([6, 10, 8])
 
 
+@pytest.mark.parametrize(("given", "taken"), [("in.p", "out.p"), ("a.u", "a.y")])
+def test_the_system_s_connectors_may_have_dots(tmp_path, given, taken):
+    wires = [connection("IN", "a.u").replace("IN", given), connection("a.y", "OUT").replace("OUT", taken)]
+    path = package(tmp_path, system("top", [component("a")], wires, connectors(**{given: "input", taken: "output"})))
+    for name in (given, given.replace(".", "_")):
+        assert run(path, step=0.1, set={name: "5bar"}).metrics[taken] == pytest.approx(1000)
+
+
 def test_an_algebraic_loop_is_reported_and_delayed(tmp_path, caplog):
     elements = [component("a", ONE_BAR), component("b"), component("c")]
     wires = [connection("a.y", "b.u"), connection("b.y", "a.u"), connection("b.y", "c.u")]

@@ -6,7 +6,7 @@ processes, by default one for each core, and `scheduler` the address of a Dask c
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -59,10 +59,10 @@ def _working(options: dict[str, Any], total: int | None = None) -> Iterator[tupl
         yield pool, bar.update
 
 
-def _folder(out: str | Path | None, scenario: str | Path, study: str) -> Path:
-    from ..report.files import output_folder
+def _folder(out: str | Path | None, scenario: str | Path, study: str) -> AbstractContextManager[Path]:
+    from ..report.folder import sole_use
 
-    return output_folder(Path("results", f"{Path(scenario).stem}_{study}") if out is None else Path(out))
+    return sole_use(Path("results", f"{Path(scenario).stem}_{study}") if out is None else Path(out))
 
 
 def _with_page(title: str, summary: dict[str, Any], text: str, table: Path, figures: Callable[..., Any]) -> Study:
@@ -91,8 +91,7 @@ def sweep(
     from ..studies.sweep import TABLE, Sweep
 
     planned = Sweep(case_of(scenario, options), vary, samples, seed)
-    with _working(options, planned.count) as (workers, tick):
-        folder = _folder(out, scenario, "sweep")
+    with _working(options, planned.count) as (workers, tick), _folder(out, scenario, "sweep") as folder:
         try:
             summary = planned.run(workers, folder, tick)
         except KeyboardInterrupt:
@@ -124,8 +123,8 @@ def optimise(
         raise InputError("Name one metric, with either --minimise or --maximise.")
     limits = [subject_to] if isinstance(subject_to, str) else list(subject_to)
     search = Search(case_of(scenario, options), vary, minimise or maximise or "", minimise is None, limits)
-    with _working(options) as (workers, tick):
-        summary = search.run(workers, folder := _folder(out, scenario, "optimum"), max_runs, tick)
+    with _working(options) as (workers, tick), _folder(out, scenario, "optimum") as folder:
+        summary = search.run(workers, folder, max_runs, tick)
     study = _with_page("optimum", summary, optimum_text(summary), folder / TRIALS, optimum_figures)
     if not summary["feasible"]:
         missed = " and ".join(text for text, kept in summary["limits"].items() if not kept)
@@ -153,16 +152,16 @@ def fit(
     from ..studies.calibration import Calibration
 
     calibration = Calibration(case_of(scenario, options), vary, paths(data), paths(points), sigma or {})
-    with _working(options) as (workers, tick):
-        return _fitted(calibration.run(workers, folder := _folder(out, scenario, "fit"), tick), folder)
+    with _working(options) as (workers, tick), _folder(out, scenario, "fit") as folder:
+        return _fitted(calibration.run(workers, folder, tick), folder)
 
 
 def fit_solubility(points: str | Path, fluid: str, *, out: str | Path | None = None) -> Study:
     """Fit the crankcase's r, b0 and b1 to a CSV file with the columns T, p and w. `out` is as for `fit`."""
     from ..studies import solubility
 
-    folder = _folder(out, "solubility", "fit")
-    return _fitted(solubility.fit_solubility(Path(points), fluid, folder), folder)
+    with _folder(out, "solubility", "fit") as folder:
+        return _fitted(solubility.fit_solubility(Path(points), fluid, folder), folder)
 
 
 def _fitted(summary: dict[str, Any], folder: Path) -> Study:
@@ -197,6 +196,6 @@ def energy_test(
     defaults = {"until_settled": True, "stop": "3d"}
     options |= {key: value for key, value in defaults.items() if options.get(key) in (None, False)}
     test = EnergyTest(case_of(scenario, options), cold_share)
-    with _working(options) as (workers, _):
-        summary = test.run(workers, folder := _folder(out, scenario, "energy_test"))
+    with _working(options) as (workers, _), _folder(out, scenario, "energy_test") as folder:
+        summary = test.run(workers, folder)
     return Study(summary, energy_test_text(summary), folder, folder / POINTS)

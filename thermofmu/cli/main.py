@@ -4,8 +4,11 @@ import argparse
 import io
 import logging
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 from ..model.errors import InputError, SimulationError, nearest
@@ -49,6 +52,19 @@ def _parse(words: list[str]) -> argparse.Namespace | None:
     return arguments
 
 
+@contextmanager
+def _terminated_as_interrupted() -> Iterator[None]:
+    """Let a kill end any verb as Ctrl-C does, with its drafts removed and its finished work written."""
+    ours = threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+    if ours:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     builds = logging.getLogger("thermofmu.build")
@@ -60,13 +76,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     status = None
     try:
         if arguments := _parse(list(sys.argv[1:] if argv is None else argv)):
-            status = VERBS[arguments.verb].execute(arguments)
+            with _terminated_as_interrupted():
+                status = VERBS[arguments.verb].execute(arguments)
         sys.stdout.flush()
     except BrokenPipeError:  # as in `thermofmu describe NAME | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, SimulationError, KeyboardInterrupt, OSError) as error:
         result = getattr(error, "result", None)
         kept = f" The results so far are in {result.folder}" if result else ""
+        if result and (earlier := result.summary.get("earlier")):
+            kept += f", and those of the last completed run in {result.folder / earlier}"
         print(f"thermofmu: {str(error) or 'Interrupted.'}{kept}", file=sys.stderr)
         if isinstance(error, KeyboardInterrupt):
             return INTERRUPTED

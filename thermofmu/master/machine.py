@@ -4,85 +4,23 @@ import logging
 import math
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 
-from ..export.building import Built, Request, build_ahead, cached_fmu
+from ..export.building import Request, build_ahead, cached_fmu
 from ..export.toolchain import HERE
-from ..model.catalogue import find_unit
-from ..model.errors import InputError, NeedsPythonError, nearest
-from ..model.quantities import base_exponents, check_bounds, looks_like_quantity, to_si
+from ..model.errors import InputError, nearest
+from ..model.quantities import base_exponents, looks_like_quantity, to_si
 from .document import Node
 from .expressions import GATHERING, Expression
 from .foreign import swapping
-from .foreign.adaptation import Adaptation
-from .foreign.libraries import library_path
-from .foreign.map_file import MapFile
-from .foreign.mapping import mapped
-from .interface import Interface, Signal, unpack
-from .scenario import Member, Scenario
+from .interface import Signal
+from .loading import load_parts
+from .part import Part
+from .scenario import Scenario
 from .stimuli.schedule import Schedule
 from .wiring import Wiring, owner
 
-
-@dataclass
-class Part:
-    """One instance of an FMU."""
-
-    name: str
-    member: Member
-    interface: Interface
-    archive: Path
-    #: The unit's Python file, unless the scenario names a finished FMU.
-    source: Path | None
-    #: Parameters and constant inputs. Those with a formula are filled in at initialisation.
-    values: dict[str, float] = field(default_factory=dict)
-    formulas: dict[str, Expression] = field(default_factory=dict)
-    #: The formulas over the scenario's parameters alone, whose results are among the values from the start.
-    derived: dict[str, Expression] = field(default_factory=dict)
-    #: For another tool's FMU.
-    adaptation: Adaptation | None = None
-    #: The gain and the offset of each input whose connection has any.
-    conversions: dict[str, tuple[float, float]] = field(default_factory=dict)
-    #: What connected inputs hold until their first value arrives.
-    starts: dict[str, float] = field(default_factory=dict)
-    #: The String variables that are set, and the String outputs at the end of the run.
-    texts: dict[str, str] = field(default_factory=dict)
-    last_texts: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-    @cached_property
-    def outputs(self) -> list[Signal]:
-        """The Real outputs, then the Boolean ones."""
-        return sorted(self.interface.having("output").values(), key=lambda signal: signal.boolean)
-
-    def assign(self, name: str, value: float) -> None:
-        """Set a value, within its bounds."""
-        signal = self.interface.signals[name]
-        with self.member.settings[name].blamed():
-            check_bounds(f"{self.name}.{name}", value, signal.unit, signal.min, signal.max)
-            signal.check_whole(f"{self.name}.{name}", value)
-        self.values[name] = value
-
-    def number(self, name: str, node: Node) -> float:
-        """A setting's value. An FMU with no map keeps its own units, which may not be SI."""
-        signal, fmu = self.interface.signals[name], self.interface.fmu
-        if self.adaptation and not self.adaptation.mapped and signal.unit not in ("1", "bool"):
-            with suppress(ValueError, TypeError):
-                return float(str(node.value).removesuffix(signal.unit))
-            if measure := fmu.measure(fmu.variables[name]):
-                return (node.number(measure.si_unit or "1", signal.difference) - measure.offset) / measure.factor
-        return node.number(signal.unit, signal.difference)
-
-    def require_states(self) -> None:
-        if not self.interface.serialises:
-            raise InputError(f"{self.name} cannot save its state, so this run can have no checkpoint.")
-
-    def check_formulas(self) -> None:
-        """Hold the values that formulas gave at initialisation to their bounds."""
-        for name in self.formulas:
-            self.assign(name, self.values[name])
+__all__ = ["Machine", "Part"]
 
 
 class Machine:
@@ -92,16 +30,7 @@ class Machine:
         """With `isolate`, finished FMUs run in child processes, and each call of one may take so many seconds."""
         self.scenario, self.target, self.isolate = scenario, target, isolate
         _check_parameter_units(scenario)
-        for name, member in scenario.members.items():
-            member.replaces = swapping.stock_of(name, member)
-            if member.replaces and not member.finished:
-                swapping.keep_choices(member)
-        requests = {name: _request(member, target) for name, member in scenario.members.items()}
-        build_ahead(filter(None, requests.values()))
-        built: dict[str, tuple[Built, Interface]] = {}  # a user's unit is traced anew for each request, so ask once
-        self.parts = {name: _load(name, member, requests[name], built) for name, member in scenario.members.items()}
-        for part in self.parts.values():
-            _adapt(part, scenario, target, built)
+        self.parts = load_parts(scenario, target)
         self.signals = {
             f"{part.name}.{name}": signal
             for part in self.parts.values()
@@ -275,51 +204,3 @@ def _not_settable(part: Part, name: str) -> str:
         return f"'{name}' is fixed when {part.name} is built. Give it in the scenario, as build = {{ {name} = ... }}."
     what = "computes" if name in part.interface.signals else "has no parameter or input"
     return f"{part.name} {what} '{name}'. {nearest(name, part.interface.having('parameter', 'input'))}"
-
-
-def _request(member: Member, target: str) -> Request | None:
-    """What to build, unless the scenario names a finished FMU."""
-    if member.finished:
-        return None
-    with member.model.blamed():
-        native = Request(find_unit(member.model.value, member.folder), member.build, "native")
-    # The reference target reads only the description, which is the same in both kinds of FMU.
-    return native if target == "native" or (target == "reference" and native.cached()) else Request(*native[:2])
-
-
-def _load(name: str, member: Member, request: Request | None, built: dict[str, tuple[Built, Interface]]) -> Part:
-    if request is None:
-        with member.model.blamed():
-            if member.build and not member.replaces:
-                raise InputError("a finished FMU cannot be built again. Remove `build`, or name the unit's .py file.")
-            archive = (member.folder / member.model.value).absolute()
-            interface = Interface(unpack(archive))
-            library_path(interface.fmu)
-            return Part(name, member, interface, archive, None)
-    if (key := f"{request.source} {request.key}") not in built:
-        with member.built_by.blamed():
-            try:
-                fmu = cached_fmu(*request)
-            except NeedsPythonError:  # it runs as a Python FMU among the native ones
-                fmu = cached_fmu(request.source, request.structure)
-        built[key] = fmu, Interface(fmu.unpacked)
-    fmu, interface = built[key]
-    return Part(name, member, interface, fmu.archive, request.source)
-
-
-def _adapt(part: Part, scenario: Scenario, target: str, built: dict[str, tuple[Built, Interface]]) -> None:
-    """Fit a newcomer, or another tool's FMU, to its place."""
-    member, fmu, stock = part.member, part.interface.fmu, None
-    if member.replaces and (member.map or not fmu.own or scenario.links):  # an SSP's links are in the old units
-        before = swapping.as_stock(member)
-        stock = _load(part.name, before, _request(before, target), built).interface
-        part.adaptation = mapped(part.interface, stock, MapFile(member.map, member.model))
-    elif not fmu.own:
-        part.adaptation = Adaptation.plain(part.interface)
-    if part.adaptation:
-        part.interface = part.adaptation.interface
-        with member.model.blamed():
-            member.every = part.adaptation.fit_step(fmu, scenario.step, member.every)
-        part.notes += [*fmu.defects, *part.adaptation.notes]
-    if member.replaces and (dropped := swapping.keep_settings(member, part.interface, stock)):
-        part.notes.append(f"the newcomer has no {', '.join(dropped)}, so the scenario's value is not used")

@@ -6,34 +6,26 @@ import logging
 import os
 import shutil
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, Self
 
 import numpy as np
 
 from ..master.rows import Block
-from ..model.errors import InputError, SimulationError
+from ..model.errors import SimulationError
+from .folder import REPORT, RESULT, SUMMARY, output_folder
+
+__all__ = ["REPORT", "RESULT", "SUMMARY", "CsvWriter", "output_folder"]
 
 _LOGGER = logging.getLogger("thermofmu.input")
-RESULT, SUMMARY, REPORT = "result.csv", "summary.json", "report.html"
-
-
-def output_folder(folder: Path) -> Path:
-    """The folder, made if need be, once it is known to be writable."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write into {folder}: {error.strerror}. Give another folder with --out.") from None
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"Cannot write into {folder}: permission denied. Give another folder with --out.")
-    return folder
 
 
 class CsvWriter:
     """Keeps the regular rows, the rows on both sides of each change of a discrete signal, and the last row.
 
-    It writes to NAME.partial and renames that at the end, so a run that is killed leaves the earlier result whole.
+    It writes to NAME.partial and renames that at the end, so a kill or a full disk leaves the earlier result whole.
     """
 
     def __init__(self, path: Path, names: Sequence[str], discrete: Sequence[bool], earlier: Path | None = None) -> None:
@@ -47,6 +39,7 @@ class CsvWriter:
         self._header, self._size, self._checksum = header.getvalue().encode(), 0, 0
         self._earlier_folder = earlier
         self._earlier: Path | None = None
+        self._failure: SimulationError | None = None
 
     def saved(self) -> list[Any]:
         return [self._size, self._checksum, self._held is not None]
@@ -71,19 +64,20 @@ class CsvWriter:
 
     def _begin(self, block: Block) -> None:
         if self._earlier is None:
-            self._file = self._draft.open("wb")
+            self._file = self._draft.open("wb", buffering=0)
             self._put(self._header)
             self._write([[block.time[0], *block.values[0]]])
             return
         if not (self._draft.exists() and self._earlier.samefile(self._draft)):
             shutil.copyfile(self._earlier, self._draft)
         os.truncate(self._draft, self._size)
-        self._file = self._draft.open("ab")
+        self._file = self._draft.open("ab", buffering=0)
         self._held = None if self._held is None else [block.time[0], *block.values[0]]
 
     def add(self, block: Block) -> None:
         if self._file is None:
-            self._begin(block)
+            with self._writing():
+                self._begin(block)
         if len(block.time) == 1:
             return
         switches = block.values[:, self._discrete]
@@ -101,21 +95,53 @@ class CsvWriter:
 
     def _put(self, content: bytes) -> None:
         assert self._file
+        written = 0
+        with self._writing():
+            try:
+                while written < len(content):
+                    written += self._file.write(content[written:])
+            except OSError:
+                with suppress(OSError):  # half a row would be read as wrong numbers
+                    self._file.truncate(self._size + content.rfind(b"\n", 0, written) + 1)
+                raise
         self._size, self._checksum = self._size + len(content), zlib.crc32(content, self._checksum)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
         try:
-            self._file.write(content)
-            self._file.flush()
+            yield
         except OSError as error:
-            raise SimulationError(f"Cannot write {self._draft}: {error.strerror}. Its rows so far are kept.") from None
+            self._failure = SimulationError(
+                f"Cannot write {self._draft}: {error.strerror}. Its rows so far are kept, and so are earlier results. "
+                "Free some space there, or name another folder with --out."
+            )
+            raise self._failure from None
+
+    def finish(self) -> None:
+        """Write the last row, and make sure that all have reached the disk."""
+        if self._failure:
+            raise self._failure
+        if self._file and not self._file.closed:
+            self._write([self._held] if self._held else [])
+            with self._writing(), self._file:
+                os.fsync(self._file.fileno())
+
+    def publish(self) -> None:
+        """Put the rows in the place of the earlier run's."""
+        self.finish()
+        if self._file:
+            for name in (SUMMARY, REPORT):  # an earlier run's must never pass for this one's
+                self._path.with_name(name).unlink(missing_ok=True)
+            os.replace(self._draft, self._path)
+            self._file = None
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        if self._file is None:
-            return
-        with self._file:
-            self._write([self._held] if self._held else [])
-        for name in (SUMMARY, REPORT):  # an earlier run's must never pass for this one's
-            self._path.with_name(name).unlink(missing_ok=True)
-        os.replace(self._draft, self._path)
+    def __exit__(self, kind: object, *exception: object) -> None:
+        try:
+            if kind is None:
+                self.publish()
+        finally:
+            if self._file:
+                self._file.close()

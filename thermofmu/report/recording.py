@@ -11,10 +11,11 @@ from ..master.machine import Machine
 from ..master.rows import Block
 from ..master.scenario import Scenario
 from ..master.simulation import Controls, simulate
-from ..model.cache import atomically
-from ..model.errors import InputError
+from ..model.drafts import atomically
+from ..model.errors import InputError, NoSpaceError
 from .comparison import STOCK, compared, obstacle, stock_machine
-from .files import RESULT, SUMMARY, CsvWriter, output_folder
+from .files import CsvWriter
+from .folder import EARLIER, RESULT, SUMMARY, holds_completed_run, set_aside, sole_use
 from .page import Page
 from .plots import read_plots
 from .result import Result
@@ -36,14 +37,36 @@ def record(
     With `read_again`, a machine with a swapped unit is then compared with the stock one.
     """
     plots = read_plots(machine)
-    page = Page(machine, plots) if with_report else None
-    scenario, folder = machine.scenario, output_folder(folder)
+    page, controls = Page(machine, plots) if with_report else None, controls or Controls()
+    with sole_use(folder):
+        summary, stock = _run(machine, target, folder, progress, controls), None
+        if read_again and any(part.member.replaces for part in machine.parts.values()):
+            try:
+                if reason := obstacle(machine, summary, controls):
+                    raise InputError(reason)
+                stock = stock_machine(read_again(), machine)
+                before = record(stock, target, folder / STOCK, False, progress)
+                summary["comparison"] = compared(summary, before.summary)
+            except InputError as error:
+                stock, summary["comparison"] = None, {"reason": str(error)}
+            with atomically(folder / SUMMARY) as draft:
+                _write(summary, draft)
+        if page:
+            try:
+                page.write(folder, summary, stock)
+            except NoSpaceError as error:
+                error.remedy = f"{RESULT} and {SUMMARY} are whole. For the report, free some space and run again."
+                raise
+        return Result(folder)
+
+
+def _run(machine: Machine, target: str, folder: Path, progress: bool | None, controls: Controls) -> dict[str, Any]:
+    """The folder's earlier results stay until both the rows and the summary are on the disk."""
+    scenario, hidden = machine.scenario, None if progress is None else not progress
     discrete = [machine.signals[name].discrete for name in machine.columns]
-    controls = controls or Controls()
-    earlier = controls.resume.path.parent if controls.resume else None
-    hidden = None if progress is None else not progress
+    resumed = controls.resume.path.parent if controls.resume else None
     with (
-        CsvWriter(folder / RESULT, list(machine.columns), discrete, earlier) as table,
+        CsvWriter(folder / RESULT, list(machine.columns), discrete, resumed) as table,
         tqdm(
             total=machine.steps * scenario.step, desc=scenario.name, bar_format=_BAR, disable=hidden, leave=False
         ) as bar,
@@ -55,28 +78,26 @@ def record(
 
         controls.keepers["table"] = table
         summary = simulate(machine, target, consume, controls)
+        table.finish()
+        _annotate(summary, machine)
+        if summary["status"] != "completed" and holds_completed_run(folder):
+            summary["earlier"] = EARLIER
+        with atomically(folder / SUMMARY) as draft:
+            _write(summary, draft)
+            if "earlier" in summary:
+                set_aside(folder)
+            table.publish()
+    return summary
+
+
+def _annotate(summary: dict[str, Any], machine: Machine) -> None:
     summary["notes"] = machine.notes
     for name, part in machine.parts.items():
         if texts := (part.adaptation.texts if part.adaptation else {}) | part.texts | part.last_texts:
             summary["units"][name]["texts"] = texts
         if part.member.replaces:
             summary["units"][name]["replaces"] = part.member.replaces.value
-    _write(summary, folder)
-    stock = None
-    if read_again and any(part.member.replaces for part in machine.parts.values()):
-        try:
-            if reason := obstacle(machine, summary, controls):
-                raise InputError(reason)
-            stock = stock_machine(read_again(), machine)
-            summary["comparison"] = compared(summary, record(stock, target, folder / STOCK, False, progress).summary)
-        except InputError as error:
-            stock, summary["comparison"] = None, {"reason": str(error)}
-        _write(summary, folder)
-    if page:
-        page.write(folder, summary, stock)
-    return Result(folder)
 
 
-def _write(summary: dict[str, Any], folder: Path) -> None:
-    with atomically(folder / SUMMARY) as draft:
-        draft.write_text(json.dumps(summary, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+def _write(summary: dict[str, Any], path: Path) -> None:
+    path.write_text(json.dumps(summary, indent=1, allow_nan=False) + "\n", encoding="utf-8")

@@ -28,6 +28,7 @@ def optimum_text(summary: dict[str, Any]) -> str:
         [name, _amount(p["value"], p["unit"]), "at a bound" if p["at_bound"] else ""]
         for name, p in summary["parameters"].items()
     ]
+    unsettled = summary.get("passed_over_unsettled")
     return _lines(
         f"{summary['scenario']}: the {summary['goal']} {summary['objective']} found in {summary['runs']} runs",
         aligned(chosen),
@@ -36,6 +37,7 @@ def optimum_text(summary: dict[str, Any]) -> str:
         *(f"{'Kept' if kept else 'MISSED'}: {text}" for text, kept in summary["limits"].items()),
         not summary["feasible"] and "No run kept all limits; this one came nearest. Widen the bounds or the limits.",
         not summary["converged"] and "The search ended before it had converged. Repeat it with a higher --max-runs.",
+        bool(unsettled) and f"{unsettled} of the runs had not settled, and do not count. A later --stop may help them.",
         summary["remark"] and f"Of this run: {summary['remark']}.",
     )
 

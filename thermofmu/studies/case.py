@@ -17,6 +17,8 @@ from ..master.settling import stop_when_settled
 from ..master.simulation import simulate
 from ..model.errors import InputError, ThermofmuError, nearest
 
+_UNSETTLED = "the cycles have not settled"
+
 
 class Job(NamedTuple):
     """One run, in a form that can be sent to another process. `series` are wanted at `times`."""
@@ -38,6 +40,11 @@ class Outcome:
     audit_error: float | None = None
     simulated_time: float = 0.0
     series: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def unsettled(self) -> bool:
+        """Whether the metrics come from cycles that are still changing."""
+        return _UNSETTLED in self.reason
 
 
 class Variable(NamedTuple):
@@ -148,6 +155,6 @@ def evaluate(job: Job) -> Outcome:
 def _remarks(summary: dict[str, Any]) -> str:
     remarks = dict.fromkeys(metric["reason"] for metric in summary["metrics"].values() if metric["value"] is None)
     if (cycles := summary["cycles"]) and cycles["used"] and not cycles["settled"]:
-        remarks["the cycles have not settled"] = None
+        remarks[_UNSETTLED] = None
     failed = (f"assertion {name} failed" for name, a in summary["assertions"].items() if a["status"] == "failed")
     return "; ".join([*remarks, *failed])

@@ -61,7 +61,7 @@ class EnergyTest:
         sound: list[dict[str, Any]] = [
             {"setting": setting, **{name: outcome.metrics[name] for name in needed}}
             for setting, outcome in zip(self._settings, outcomes, strict=True)
-            if "settled" not in outcome.reason and all(outcome.metrics.get(name) is not None for name in needed)
+            if not outcome.unsettled and all(outcome.metrics.get(name) is not None for name in needed)
         ]
         candidates: list[tuple[dict[str, Any], str | None]] = [
             (point, None) for point in sound if self._cold_enough(point)

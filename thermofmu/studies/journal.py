@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -85,8 +85,12 @@ class Journal(AbstractContextManager["Journal"]):
             self._file.write(json.dumps(entry).encode() + b"\n")
             self._file.flush()
         except OSError as error:
-            raise SimulationError(f"Cannot write {self._path}: {error.strerror}. The points so far are kept.") from None
+            raise SimulationError(
+                f"Cannot write {self._path}: {error.strerror}. The points so far are kept: free some space, and repeat "
+                "the command to go on."
+            ) from None
         self._places[self._key(values)] = place
 
     def __exit__(self, *exception: object) -> None:
-        self._file.close()
+        with suppress(OSError):  # `add` has reported what could not be written
+            self._file.close()

@@ -1,5 +1,6 @@
 """Finds the values at which a metric is least or greatest, while others keep their limits."""
 
+import itertools
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -50,6 +51,7 @@ class Search:
         self._names = [metric, *(limit.metric for limit in self._limits)]
         self._trials: dict[tuple[float, ...], Outcome] = {}
         self._scales = np.ones(len(self._names))
+        self._settled_only = False
 
     def run(self, workers: Workers, folder: Path, most_runs: int, tick: Callable[[], Any]) -> dict[str, Any]:
         box, count = self._box, len(self._box.variables)
@@ -76,9 +78,13 @@ class Search:
         return self._conclude(folder, converged)
 
     def _numbers(self, outcome: Outcome) -> np.ndarray:
-        return np.array([outcome.metrics.get(name) for name in self._names], float)
+        metrics = {} if self._settled_only and outcome.unsettled else outcome.metrics
+        return np.array([metrics.get(name) for name in self._names], float)
 
     def _search(self, numbers: Callable[..., np.ndarray], first: list[np.ndarray], most_runs: int) -> bool:
+        # A machine on its way to its cycles may beat any that has arrived. Where none arrives, all count alike.
+        given = np.isfinite(numbers(*first)).all(axis=1)
+        self._settled_only = any(not self._trials[tuple(x)].unsettled for x in itertools.compress(first, given))
         found = numbers(*first)
         found = found[np.isfinite(found).all(axis=1)]
         if not len(found):
@@ -123,6 +129,7 @@ class Search:
             "converged": bool(converged),
             "feasible": feasible,
             "runs": len(self._trials),
+            "passed_over_unsettled": sum(self._settled_only and trial.unsettled for trial in self._trials.values()),
             "parameters": {
                 v.name: {"value": values[v.name], "unit": v.unit, "at_bound": min(share, 1 - share) < _FINEST}
                 for v, share in zip(variables, map(float, shares), strict=True)

@@ -66,6 +66,8 @@ class _Reader:
         self._ends: dict[str, _End] = {}
         self._wires: dict[str, _Wire] = {}
         self._values: dict[str, Bound] = {}
+        #: The key of each system's connectors, by the system's path and their name.
+        self._connectors: dict[str, dict[str, str]] = {}
         self._members: dict[str, Member] = {}
         self._fmus: dict[Path, Description] = {}
         sheet.only(sheet.root, "System", "Units", "Enumerations", "DefaultExperiment")
@@ -79,8 +81,6 @@ class _Reader:
     def _system(self, system: Element, path: str) -> None:
         sheet = self._sheet
         sheet.only(system, "Connectors", "Elements", "Connections", "ParameterBindings")
-        for connector in system.iterfind("Connectors/Connector"):
-            self._ends[path + connector.get("name", "")] = self._connector(connector)
         names = set()
         for elements in system.iterfind("Elements"):
             sheet.only(elements, "Component", "System")
@@ -89,6 +89,11 @@ class _Reader:
                     raise sheet.error(element, f"two elements are called '{name}'. Rename one.")
                 names.add(name)
                 (self._system if element.tag == "System" else self._component)(element, f"{path}{name}.")
+        own = self._connectors[path] = {}
+        for connector in system.iterfind("Connectors/Connector"):
+            name = connector.get("name", "")  # it may have dots, and even spell the path of a variable further in
+            own[name] = f"{path}{name}{' (connector)' if path + name in self._ends else ''}"
+            self._ends[own[name]] = self._connector(connector)
         for connection in system.iterfind("Connections/Connection"):
             self._connect(connection, path)
         self._bind(system, path)  # last, so that it overrules those further in
@@ -141,7 +146,8 @@ class _Reader:
         sheet, ends = self._sheet, []
         for side in ("start", "end"):
             element = connection.get(f"{side}Element")
-            key = path + (f"{element}." if element else "") + connection.get(f"{side}Connector", "")
+            owner, name = path + (f"{element}." if element else ""), connection.get(f"{side}Connector", "")
+            key = self._connectors.get(owner, {}).get(name, owner + name)
             if key not in self._ends:
                 raise sheet.error(connection, f"there is no connector '{key}'. {nearest(key, self._ends)}")
             # Seen from inside, a system's own inputs are sources.
@@ -201,8 +207,9 @@ class _Reader:
         for key, end in self._ends.items():
             if end.variable and end.variable.settable:
                 self._drive(key, scenario, given, parameters)
-            elif not end.variable and end.kind == "output" and key in self._wires and "." not in key:
-                self._show(key, scenario)
+        for name, key in self._connectors[""].items():
+            if self._ends[key].kind == "output" and key in self._wires:
+                self._show(name, key, scenario)
         apply_settings(scenario, given)
         return scenario
 
@@ -225,13 +232,15 @@ class _Reader:
             scenario.links.append(Link(start.name, end.name, gain, offset, None if isinstance(bound, str) else bound))
             return
         value = self._value(first) if first in self._values else None
-        if first != key and "." not in first and end.variable.type != "String" and not isinstance(value, str):
+        outer = next((name for name, own in self._connectors[""].items() if own == first), None)
+        if outer is not None and end.variable.type != "String" and not isinstance(value, str):
             if first not in parameters:
-                parameters[first] = _identifier(first, scenario.parameters)
+                parameters[first] = _identifier(outer, scenario.parameters)
                 if value is None:  # it starts where the first variable that it drives would
                     value = self._value(key) if key in self._values else end.variable.start
                     value = (float(value or 0) - offset) / (gain or 1)
-                scenario.parameters[parameters[first]] = _parameter(start, end, value, given.pop(first, None))
+                chosen = given.pop(outer, None) or given.pop(parameters[first], None)
+                scenario.parameters[parameters[first]] = _parameter(start, end, value, chosen)
             gain, offset = then(_from_si(start), (gain, offset))
             settings[end.variable.name] = Node(f"{parameters[first]} * {gain!r} + {offset!r}", origin, name=key)
         elif value is not None:
@@ -240,14 +249,14 @@ class _Reader:
         elif key in self._values:
             settings[end.variable.name] = Node(self._value(key), self._values[key].origin, self._sheet.path, key)
 
-    def _show(self, key: str, scenario: Scenario) -> None:
+    def _show(self, name: str, key: str, scenario: Scenario) -> None:
         """An output of the top system becomes a metric: its last value, in the connector's unit."""
         first, (gain, offset) = self._traced(key)
         start = self._ends[first]
         if not (start.kind == "output" and start.variable and start.variable.type != "String") or not re.fullmatch(
             r"[A-Za-z_]\w*(\.[A-Za-z_]\w*|\[\d+\])*", start.name
         ):
-            scenario.notes.append(f"The system's output {key} is not shown. It comes from {first}.")
+            scenario.notes.append(f"The system's output {name} is not shown. It comes from {first}.")
             return
         unit = self._ends[key].unit or start.unit or "1"
         entry = {
@@ -256,7 +265,7 @@ class _Reader:
             "description": f"The system's output at the end, from {first}" + (f", in {unit}" if unit != "1" else ""),
         }
         metrics = self._top.value.setdefault("metrics", self._top.holding({}))
-        metrics.value[key] = self._top.holding({name: self._top.holding(text) for name, text in entry.items()})
+        metrics.value[name] = self._top.holding({field: self._top.holding(text) for field, text in entry.items()})
 
     def _times(self, options: Mapping[str, Any], notes: list[str]) -> dict[str, Node]:
         """The stop and the step that the package asks for, or else its FMUs."""
