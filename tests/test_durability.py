@@ -10,7 +10,7 @@ import zipfile
 from contextlib import contextmanager, suppress
 
 import pytest
-from rigs import RIGS, rig
+from rigs import rig
 
 import thermofmu
 from support import Fmu
@@ -218,12 +218,12 @@ def test_a_full_disk_under_a_run(disk, tmp_path, capsys):
 
 def test_a_full_disk_under_a_sweep(disk, capsys):
     folder, leaving = disk
-    scenario = RIGS / "tap.toml"
+    scenario = "pyrite_gas_report"
     thermofmu.run(scenario, target="native", stop=1)
     with leaving(4096):
-        one_message(capsys, "sweep", scenario, "--vary", "T_amb=280:320:20", "--stop", 1, "--out", folder / "out")
-    summary = thermofmu.sweep(scenario, {"T_amb": "280:320:20"}, stop="1", out=folder / "out").summary
-    assert summary["completed"] == 20 > summary["reused"] > 5
+        one_message(capsys, "sweep", scenario, "--vary", "pressure=1e5:2e5:20", "--stop", 1, "--out", folder / "out")
+    summary = thermofmu.sweep(scenario, {"pressure": "1e5:2e5:20"}, stop="1", out=folder / "out").summary
+    assert summary["completed"] == 20 > summary["reused"] > 2
 
 
 def test_a_full_disk_under_build_and_export(disk, tmp_path, capsys):
