@@ -1,6 +1,31 @@
 """Dynamometer that holds a shaft at a given speed, whatever torque that takes.
 
-It brakes an engine and drives a compressor alike: torque and power are positive when it absorbs them.
+Equations
+---------
+
+    dtheta/dt = w,    torque = sum of the drives' torques - sum of the loads'
+
+Torque and power are positive when it absorbs them.
+
+Assumptions
+-----------
+
+The speed follows its input at once, and there is no limit to the torque.
+
+Typical use
+-----------
+
+It brakes an engine, as in the scenario `engine`, and drives a compressor, as in `axial_compressor`.
+
+Validation
+----------
+
+Comparative, only as the bench of machines that are held to a separate calculation of the same equations.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from thermofmu.model import Choice, Experiment, Flow, Input, Parameter, ShaftStoragePort, State, Unit

@@ -1,5 +1,8 @@
 """Rigid tank of liquefied gas, with liquid, vapour and wall each at a temperature of its own.
 
+Equations
+---------
+
 The liquid is saturated at T_liquid (primes). The vapour fills the rest, and may be superheated or supercooled.
 
     mdot_evaporation = xi F_surface (p' - p)/sqrt(2 pi R T_liquid),    xi = rho'/rho'' exp(-r/(R T_liquid)), or given
@@ -10,8 +13,27 @@ The liquid is saturated at T_liquid (primes). The vapour fills the rest, and may
 What evaporates carries h'', and what condenses the vapour's h. The inlet and the heater are in the liquid. With a
 `shape`, the surface and the wetted wall follow the level.
 
-When the liquid dries out, all but fills the tank, or nears the critical point, the phases are merged with their mass
-and energy, and the content is in equilibrium as in `volume`. They part again when there is room for both. After
+Assumptions
+-----------
+
+Each phase is well mixed, the film coefficients are constant, and there is no foreign gas. When the liquid dries out,
+all but fills the tank, or nears the critical point, the phases are merged with their mass and energy, and the content
+is in equilibrium as in `volume`. They part again when there is room for both.
+
+Typical use
+-----------
+
+A heated tank under a draw of vapour, as in `dme_tank`, or the cartridge of `co2_engine`.
+
+Validation
+----------
+
+Comparative: pressures, temperatures and the heater's switching against a separate calculation of the same equations.
+Nothing was fitted or measured.
+
+References
+----------
+
 M. Yu. Elagin, Thermodynamics of Open Systems (2020), section 3.4.
 """
 
@@ -31,16 +53,12 @@ from thermofmu.model import (
     Stiff,
     Unit,
 )
-from thermofmu.model.maths import Real, both, clamp, maximum, minimum, mix, negate, require, where
-from thermofmu.physics.evaporation import evaporation_flux, metastable_vapour, shuleikin_coefficient
+from thermofmu.model.maths import Real, both, clamp, negate, require, where
+from thermofmu.physics.evaporation import evaporation_flux, shuleikin_coefficient
 from thermofmu.physics.heat import stored_heat
+from thermofmu.physics.pool import Phases, room_to_part, room_to_stay_apart
 from thermofmu.physics.vessel_shapes import lying_cylinder, sphere, upright_cylinder
 from thermofmu.physics.volume import LAST_OF_PHASE, Content
-
-#: The phases merge outside the first pair of liquid fractions, and part inside the second. Likewise for p/p_crit.
-MERGE_OUTSIDE, PART_INSIDE = (LAST_OF_PHASE, 0.99), (5 * LAST_OF_PHASE, 0.97)
-MERGE_ABOVE, PART_BELOW = 0.92, 0.88
-ALONG_THE_LINE = 1e-4  # the relative change of pressure over which the liquid's slopes are taken
 
 
 def given(unit: Any) -> bool:
@@ -128,11 +146,7 @@ class EvaporatingTank(Unit):
         m_liquid, m_vapour = f * self.V * liquid.rho, (1 - f) * self.V * vapour.rho
         self.m, self.U = m_liquid + m_vapour, m_liquid * liquid.u + m_vapour * vapour.u
         self.m_pool, self.p_pool, self.T_wall = m_liquid, p, self.T_start
-        self.merged = self.room_for_both(f, p, MERGE_OUTSIDE, MERGE_ABOVE) <= 0
-
-    def room_for_both(self, f: Real, p: Real, fractions: tuple[float, float], top: float) -> Real:
-        """Positive inside the limits."""
-        return minimum(minimum(f - fractions[0], fractions[1] - f), top - p / self.fluid.p_crit)
+        self.merged = room_to_stay_apart(self.fluid, f, p) <= 0
 
     def contacts(self) -> tuple[Real, Real, Real, Real]:
         """The free surface, and the conductances of the wetted wall, the dry wall and the surface."""
@@ -145,68 +159,55 @@ class EvaporatingTank(Unit):
             self.level, surface, wet, wall = law(self.f, self.V, self.diameter)
         return surface, self.alpha_liquid * wet, self.alpha_vapour * (wall - wet), self.alpha_vapour * surface
 
-    def pool_capacity(self) -> Real:
-        """The heat that raises the liquid's saturation pressure by 1 Pa."""
-        warmer, colder = (self.fluid.nearest_saturation(self.p_pool * (1 + s * ALONG_THE_LINE)).liquid for s in (1, -1))
-        per_mass = (warmer.u - colder.u + self.p * (warmer.v - colder.v)) / (2 * ALONG_THE_LINE * self.p_pool)
-        return maximum(self.m_pool, 1e-12) * per_mass
-
     def equations(self) -> None:
-        fluid, merged, whole = self.fluid, self.merged, Content(self.fluid, self.m, self.U, self.V)
-        # While the phases are merged, the pool's equations idle on a state that is always valid.
-        pool, dew = line = fluid.saturation(where(merged, 0.5 * fluid.p_crit, self.p_pool))
-        m_gas, f = self.m - self.m_pool, self.m_pool * pool.v / self.V
-        rho = where(merged, dew.rho, lambda: m_gas / ((1 - f) * self.V))
-        u = where(merged, dew.u, lambda: (self.U - self.m_pool * pool.u) / m_gas)
-        p, T = metastable_vapour(fluid, rho, u)
+        phases = Phases(self.fluid, self.m, self.U, self.V, self.m_pool, self.p_pool, self.merged)
+        whole, liquid, vapour = phases.whole, phases.liquid, phases.vapour
+        self.p, self.f, self.T_vapour = phases.p, phases.f, phases.T_vapour
+        self.T_liquid = self.heat.T = phases.T_liquid
+        self.m_liquid, self.m_vapour = phases.m_liquid, self.m - phases.m_liquid
 
-        self.p, self.f = where(merged, whole.p, p), where(merged, whole.f, f)
-        self.T_liquid, self.T_vapour = where(merged, whole.T, pool.T), where(merged, whole.T, T)
-        self.m_liquid = where(merged, (1 - whole.x) * self.m, self.m_pool)
-        self.m_vapour, self.heat.T = self.m - self.m_liquid, self.T_liquid
-        h_liquid = where(merged, whole.liquid_outlet(), pool.u + p * pool.v)
-        h_vapour = where(merged, whole.vapour_outlet()[0], u + p / rho)
-
-        surface, UA_liquid, UA_vapour, UA_surface = self.contacts()
+        F_surface, UA_liquid, UA_vapour, UA_surface = self.contacts()
         Q_liquid = UA_liquid * clamp(self.f / LAST_OF_PHASE) * (self.T_wall - self.T_liquid)
-        Q_vapour, Q_surface = UA_vapour * (self.T_wall - self.T_vapour), UA_surface * (pool.T - T)
-        self.Q_amb, self.E_wall = self.UA_outer * (self.T_amb - self.T_wall), stored_heat(self.C_wall, self.T_wall)
-        self.Q_heater, self.Hdot_draw = where(self.heating, self.heater_power, 0.0), self.mdot_draw * h_vapour
+        Q_vapour = UA_vapour * (self.T_wall - self.T_vapour)
+        Q_surface = UA_surface * (self.T_liquid - self.T_vapour)
+        self.Q_amb = self.UA_outer * (self.T_amb - self.T_wall)
+        self.Q_heater = where(self.heating, self.heater_power, 0.0)
         self.der.T_wall = (self.Q_amb - Q_liquid - Q_vapour) / self.C_wall
+        self.E_wall = stored_heat(self.C_wall, self.T_wall)
 
         Q_pool = Q_liquid + self.Q_heater + self.heat.Q
         mdot_pool, Hdot_pool = self.inlet.mdot - self.liquid.mdot, self.inlet.Hdot - self.liquid.Hdot
+        self.Hdot_draw = self.mdot_draw * vapour.h
         self.der.m = self.der.mass_in = mdot_pool - self.vapour.mdot - self.mdot_draw
-        self.der.enthalpy_in, self.der.heat_in = Hdot_pool - self.vapour.Hdot - self.Hdot_draw, Q_pool + Q_vapour
+        self.der.enthalpy_in = Hdot_pool - self.vapour.Hdot - self.Hdot_draw
+        self.der.heat_in = Q_pool + Q_vapour
         self.der.U = self.der.enthalpy_in + self.der.heat_in
-        rho_liquid, rho_vapour = (
-            where(merged, whole.density_at(h_liquid), pool.rho),
-            where(merged, whole.density_at(h_vapour), rho),
-        )
-        ports = (
-            (self.inlet, h_liquid, rho_liquid),
-            (self.liquid, h_liquid, rho_liquid),
-            (self.vapour, h_vapour, rho_vapour),
-        )
+        ports = (self.inlet, *liquid), (self.liquid, *liquid), (self.vapour, *vapour)
         whole.publish(ports, self.p, self.m, self.der.m, self.der.U)
 
-        xi = where(self.xi > 0, self.xi, shuleikin_coefficient(fluid, line))
-        self.mdot_evaporation = G = where(merged, 0.0, surface * evaporation_flux(fluid, line, p, xi))
-        gain = Q_pool - Q_surface + Hdot_pool - mdot_pool * h_liquid - G * (mix(h_vapour, dew.h, G > 0) - h_liquid)
-        self.der.m_pool = where(merged, 0.0, mdot_pool - G)
-        self.der.p_pool = where(merged, 0.0, lambda: gain / self.pool_capacity())
-        self.switch(whole)
+        xi = where(self.xi > 0, self.xi, shuleikin_coefficient(self.fluid, phases.line))
+        G = where(self.merged, 0.0, F_surface * evaporation_flux(self.fluid, phases.line, self.p, xi))
+        h_crossing = where(G > 0, phases.line.vapour.h, vapour.h)
+        gain = Q_pool - Q_surface + Hdot_pool - mdot_pool * liquid.h - G * (h_crossing - liquid.h)
+        self.mdot_evaporation = G
+        self.der.m_pool = where(self.merged, 0.0, mdot_pool - G)
+        self.der.p_pool = where(self.merged, 0.0, lambda: gain / phases.pool_capacity())
 
-    def switch(self, whole: Content) -> None:
-        apart = self.room_for_both(self.f, self.p_pool, MERGE_OUTSIDE, MERGE_ABOVE)
+        self.merge_and_part(whole)
+        self.switch_heater()
+
+    def merge_and_part(self, whole: Content) -> None:
+        apart, together = (
+            room_to_stay_apart(self.fluid, self.f, self.p_pool),
+            room_to_part(self.fluid, whole.f, whole.p),
+        )
         self.when(apart, below=0.0, provided=negate(self.merged)).then(merged=True)
-        together = self.room_for_both(whole.f, whole.p, PART_INSIDE, PART_BELOW)
         self.when(together, above=0.0, provided=self.merged).then(
             merged=False, m_pool=(1 - whole.x) * self.m, p_pool=whole.p
         )
-        on, off = self.T_heater_on, self.T_heater_off
+
+    def switch_heater(self) -> None:
+        on, off, idle = self.T_heater_on, self.T_heater_off, both(negate(self.heating), self.heater_power > 0)
         require(on < off, "T_heater_on = {:g} K must be below T_heater_off = {:g} K", on, off)
-        self.when(self.T_liquid, below=on, provided=both(negate(self.heating), self.heater_power > 0)).then(
-            heating=True
-        )
+        self.when(self.T_liquid, below=on, provided=idle).then(heating=True)
         self.when(self.T_liquid, above=off, provided=self.heating).then(heating=False)

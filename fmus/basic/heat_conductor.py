@@ -1,9 +1,31 @@
 """Thermal conductance between two bodies, with no heat capacity of its own.
 
+Equations
+---------
+
     Q = UA (inlet.T - outlet.T)
 
-For a fixed temperature on one side, set that port's T and leave it open. Both temperatures are held over a step, so
-keep the step well below C/UA of the smaller neighbour.
+Assumptions
+-----------
+
+The conductance is constant. Both temperatures are held over a step, so keep the step well below C/UA of the smaller
+neighbour.
+
+Typical use
+-----------
+
+Between two heat ports that publish a temperature, as in `co2_engine`. For a fixed temperature on one side, set that
+port's T and leave it open.
+
+Validation
+----------
+
+Analytical: two thermal masses meet at their mean along the exponential.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from thermofmu.model import HeatFlowPort, Parameter, Unit

@@ -1,18 +1,41 @@
 """Proportional-integral controller with output limits and anti-windup.
 
+Equations
+---------
+
     output = clamp(gain (setpoint - measured) + reset, output_min, output_max)
     integral_time d(reset)/dt = output - reset
 
 Between the limits, this is the usual gain (e + INT e dt/integral_time). At a limit, `reset` tends to that limit and no
 further, so the output leaves it as soon as the error changes sign. A negative gain reverses the action.
 
-The choices `measured_unit` and `output_unit` give the signals their SI units, so that a scenario can check its wiring.
+Assumptions
+-----------
+
+The law is continuous in time, on a measurement that is held over each step. There is no derivative action.
+
+Typical use
+-----------
+
+The temperature and moisture loops of `dryer`, and the speed of `refrigerator_variable_speed`. The choices
+`measured_unit` and `output_unit` give the signals their SI units, so that a scenario can check its wiring.
+
+Validation
+----------
+
+Analytical: it integrates a constant error, and does not wind up.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from typing import Any
 
 from thermofmu.model import Choice, Flow, Input, Output, Parameter, State, Stiff, Unit
 from thermofmu.model.maths import clamp, require
+from thermofmu.physics.control import pi_law
 
 LARGE = 1e12
 UNITS = ("1", "K", "Pa", "W", "kg", "kg/s", "m", "m2", "m3", "m3/s", "m/s", "mol/s", "N", "N.m", "rad", "rad/s", "s")
@@ -51,7 +74,5 @@ class PiController(Unit):
     def equations(self) -> None:
         low, high = self.output_min, self.output_max
         require(low <= high, "output_min = {:g} must not be above output_max = {:g}", low, high)
-        wanted = self.gain * (self.setpoint - self.measured) + self.reset
-        self.output = clamp(wanted, low, high)
-        self.der.reset = (self.output - self.reset) / self.integral_time
-        self.limited = self.output != wanted
+        error = self.setpoint - self.measured
+        self.output, self.der.reset, self.limited = pi_law(error, self.reset, self.gain, self.integral_time, low, high)

@@ -1,12 +1,37 @@
-"""Fixed-pitch propeller with constant coefficients, as on a stand. With n = w/(2 pi):
+"""Fixed-pitch propeller with constant coefficients, as on a stand.
+
+Equations
+---------
+
+With n = w/(2 pi):
 
     torque = C_P rho n |n| diameter^5/(2 pi) + friction tanh(w/w_slip),    thrust = C_T rho n |n| diameter^4
 
-`friction` stands for the bearings of the whole drive. All the power that it takes leaves the machine.
+Assumptions
+-----------
+
+The coefficients do not depend on the speed or on the advance ratio. `friction` stands for the bearings of the whole
+drive. All the power that it takes leaves the machine.
+
+Typical use
+-----------
+
+The load of `co2_engine`.
+
+Validation
+----------
+
+Analytical: its power at one speed. The defaults are assumed.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from thermofmu.model import Experiment, Flow, Input, Parameter, ShaftFlowPort, Unit
-from thermofmu.model.maths import absolute, pi, tanh
+from thermofmu.model.maths import absolute, pi
+from thermofmu.physics.friction import dry_friction
 
 
 class Propeller(Unit):
@@ -26,7 +51,8 @@ class Propeller(Unit):
     P = Flow("W", "Power taken", removes="energy", nominal=1)
 
     def equations(self) -> None:
-        w = self.shaft.w
-        force = self.rho * w * absolute(w) / (2 * pi) ** 2 * self.diameter**4
-        self.shaft.carry(self.C_P * force * self.diameter / (2 * pi) + self.friction * tanh(w / self.w_slip), self.J)
+        w, n = self.shaft.w, self.shaft.w / (2 * pi)
+        force = self.rho * n * absolute(n) * self.diameter**4
+        torque = self.C_P * force * self.diameter / (2 * pi) + dry_friction(self.friction, w, self.w_slip)
+        self.shaft.carry(torque, self.J)
         self.thrust, self.P = self.C_T * force, self.shaft.P

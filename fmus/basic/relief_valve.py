@@ -1,22 +1,40 @@
 """Spring-loaded relief valve for a real fluid. Its throat is that of `nozzle`, and it passes nothing backwards.
 
+Equations
+---------
+
 With dp the inlet's pressure over the outlet's:
 
     pop action:    opens fully when dp reaches dp_set, and shuts when it has fallen to (1 - blowdown) dp_set
     modulating:    lift = (dp/dp_set - 1)/overpressure, between 0 and 1
 
-The disc has no mass, and the back pressure acts on it in full. Against a neighbour that publishes its compliance, the
-valve opens and shuts inside a step.
+Assumptions
+-----------
+
+The disc has no mass, and the back pressure acts on it in full.
+
+Typical use
+-----------
+
+On a receiver, against a reservoir. Against a neighbour that publishes its compliance, the valve opens and shuts inside
+a step.
+
+Validation
+----------
+
+Analytical: the pressures at which it pops and reseats, and a flow in proportion to the lift. Its throat is validated as
+`nozzle`.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 2 and 3, for the throat.
 """
 
 from thermofmu.fluids import FluidChoice
-from thermofmu.model import Discrete, Input, Output, Parameter
+from thermofmu.model import Discrete, Output, Parameter
 from thermofmu.model.maths import both, clamp, negate, where
 from thermofmu.physics.restriction import PredictingPort, Restriction
-
-
-class ProtectedPort(PredictingPort):
-    p = Input(1.2e6, "Pa", "pressure of the neighbour", min=0, nominal=1e5)
 
 
 class ReliefValve(Restriction):
@@ -27,7 +45,7 @@ class ReliefValve(Restriction):
     blowdown = Parameter(0.1, "1", "Share of dp_set by which the pressure falls before it reseats", min=1e-3, max=0.9)
     overpressure = Parameter(0.1, "1", "Share over dp_set at which a modulating valve is fully open", min=1e-3, max=10)
 
-    inlet = ProtectedPort.inlet("Inlet")
+    inlet = PredictingPort.inlet("Inlet", start={"p": 1.2e6})
 
     popped = Discrete("bool", "Whether it stands open after a pop", start=False)
     pop_count = Discrete("1", "Number of pops since the start", start=0.0)

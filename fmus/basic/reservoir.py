@@ -1,13 +1,36 @@
 """Source or sink of fluid in a fixed state, whatever flows.
 
+Equations
+---------
+
 The state is the pressure p and one more value, which the choice `given` selects: the temperature T, the subcooling
 below the bubble point, the superheat above the dew point, or the vapour fraction x. Each may be changed between steps.
 
-Join the outlet to use it as a source, the inlet to use it as a sink, or both. The surroundings make up for all that
-passes, and that is how the audit sees it:
+The surroundings make up for all that passes, and that is how the audit sees it:
 
     mdot_supplied = outlet.mdot - inlet.mdot
     Hdot_supplied = outlet.Hdot - inlet.Hdot
+
+Assumptions
+-----------
+
+It is infinitely large, and its fluid is at rest.
+
+Typical use
+-----------
+
+Join the outlet to use it as a source, the inlet to use it as a sink, or both. It bounds `tank_filling`,
+`compressor_bench` and the other benches.
+
+Validation
+----------
+
+Comparative: the state that it publishes against CoolProp, whatever flows.
+
+References
+----------
+
+None.
 """
 
 from collections.abc import Callable

@@ -1,11 +1,34 @@
 """Rigid shaft with a flywheel, between any number of drives and loads: a crankshaft, for one.
 
+Equations
+---------
+
     (J + the J of all its neighbours) dw/dt = torque of the drives - torque of the loads,    dtheta/dt = w
 
 A neighbour whose inertia varies with the angle includes the term w^2/2 dJ/dtheta in its own torque.
 
-The neighbours work against the speed at the start of each step, while the speed moves on. The power that this makes
-up is published as P_coupling, so the audit lists it. It falls in proportion to the step.
+Assumptions
+-----------
+
+The shaft does not twist, and has no friction. The neighbours work against the speed at the start of each step, while
+the speed moves on. The power that this makes up is published as P_coupling, so the audit lists it. It falls in
+proportion to the step.
+
+Typical use
+-----------
+
+The crankshaft of `engine_start`, and the free shafts of `co2_engine` and `vane_motor_start`.
+
+Validation
+----------
+
+Analytical: the work booked in a start equals the kinetic energy. Comparative: an engine's speed and ripple against a
+fan, against a separate calculation of the same equations.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from thermofmu.model import Choice, Experiment, Explicit, Flow, Output, Parameter, ShaftStoragePort, State, Unit

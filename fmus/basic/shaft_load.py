@@ -1,13 +1,37 @@
 """Load on a shaft: dry friction or a brake, viscous drag, and a fan or propeller.
 
+Equations
+---------
+
     torque = M tanh(w/w_slip) + b w + k w |w|
 
-M is brake_torque, and from step_time on step_torque more. The load opposes the motion in both directions, and all the
-power that it takes leaves the machine.
+M is brake_torque, and from step_time on step_torque more.
+
+Assumptions
+-----------
+
+The load opposes the motion in both directions, and all the power that it takes leaves the machine. A brake at rest
+creeps: it does not stick.
+
+Typical use
+-----------
+
+The load step of `engine_start`, and the brake of `vane_motor_start`.
+
+Validation
+----------
+
+Analytical: a governed engine settles at the torque of this law.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from thermofmu.model import Discrete, Experiment, Flow, Input, Parameter, ShaftFlowPort, Unit
-from thermofmu.model.maths import absolute, negate, tanh, where
+from thermofmu.model.maths import absolute, negate, where
+from thermofmu.physics.friction import dry_friction
 
 
 class ShaftLoad(Unit):
@@ -30,6 +54,6 @@ class ShaftLoad(Unit):
 
     def equations(self) -> None:
         w, brake = self.shaft.w, self.brake_torque + where(self.stepped, self.step_torque, 0.0)
-        self.shaft.carry(brake * tanh(w / self.w_slip) + (self.b + self.k * absolute(w)) * w, self.J)
+        self.shaft.carry(dry_friction(brake, w, self.w_slip) + (self.b + self.k * absolute(w)) * w, self.J)
         self.P = self.shaft.P
         self.when(self.time, above=self.step_time, provided=negate(self.stepped)).then(stepped=True)

@@ -1,8 +1,29 @@
 """Body of one temperature: a wall, a block of metal, or a bath.
 
+Equations
+---------
+
     C dT/dt = inlet.Q - outlet.Q + Q_heater + UA (T_amb - T)
 
+Assumptions
+-----------
+
+The temperature is uniform, and C and UA are constant.
+
+Typical use
+-----------
+
 Both ports publish T and book the heat that they are given. Join it to a volume or another mass by a `heat_conductor`.
+
+Validation
+----------
+
+Analytical: two masses meet at their mean along the exponential.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from thermofmu.model import Flow, HeatStoragePort, Input, Output, Parameter, State, Stiff, Unit

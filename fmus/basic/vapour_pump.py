@@ -1,9 +1,32 @@
 """Ideal vapour pump: it draws a set volume flow from its neighbour, whatever the pressure, and discards it.
 
+Equations
+---------
+
     mdot = Vdot rho(p, h)
 
-p and h are those that the neighbour delivers. What is drawn leaves the system, so no work of compression is counted.
-The neighbour's state is held over each step: keep the step below 1 % of the time V/Vdot that it takes to sweep it.
+p and h are those that the neighbour delivers.
+
+Assumptions
+-----------
+
+What is drawn leaves the system, so no work of compression is counted. The neighbour's state is held over each step:
+keep the step below 1 % of the time V/Vdot that it takes to sweep it.
+
+Typical use
+-----------
+
+To pump a vessel down, as in `crankcase_pumpdown`.
+
+Validation
+----------
+
+Comparative: that pump-down against a separate calculation of the same equations.
+
+References
+----------
+
+None.
 """
 
 from thermofmu.fluids import FluidChoice

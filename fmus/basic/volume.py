@@ -1,5 +1,8 @@
 """Well-stirred volume in phase equilibrium: a gas bottle, a tank of liquefied gas, a receiver or a plenum.
 
+Equations
+---------
+
 One model serves vapour, wet, liquid-full and supercritical states, since it integrates mass and internal energy:
 
     dm/dt = mdot_in - mdot_out - mdot_draw
@@ -10,11 +13,29 @@ One model serves vapour, wet, liquid-full and supercritical states, since it int
     C_wall dT_wall/dt = UA_outer (T_amb - T_wall) - Q_wall        a lumped wall; a fixed one stays at T_amb
 
 h_out is that of the mixture, the vapour or the liquid, as `outlet_phase` says. It changes to the mixture's over the
-last 0.1 % of the volume that the drawn phase fills. What flows back through the inlet is the mixture. No port needs a
-connection, and `mdot_draw` takes a set flow from the outlet with no neighbour at all.
+last 0.1 % of the volume that the drawn phase fills. What flows back through the inlet is the mixture.
 
-Liquid and vapour share one temperature: there is no stratification and no delay in boiling. After M. Yu. Elagin,
-Thermodynamics of Open Systems (2020), ch. 1 and 3.
+Assumptions
+-----------
+
+Liquid and vapour share one temperature: there is no stratification and no delay in boiling.
+
+Typical use
+-----------
+
+Filling, blowdown and draw-off, as in `tank_filling` and `tank_blowdown`. No port needs a connection, and `mdot_draw`
+takes a set flow from the outlet with no neighbour at all.
+
+Validation
+----------
+
+Analytical: isentropic outflow, the filling of a vacuum, and choked blowdown. Comparative: against a separate
+calculation of the same equations, and Elagin's table of wet steam. Nothing was fitted or measured.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 1 and 3.
 """
 
 from thermofmu.fluids import FluidChoice, FluidState
@@ -112,7 +133,7 @@ class Volume(Unit):
     def outlet_enthalpy(self, content: Content) -> Real:
         if self.outlet_phase == "mixed":
             return content.h
-        return content.liquid_outlet() if self.outlet_phase == "liquid" else content.vapour_outlet()[0]
+        return content.liquid_outlet() if self.outlet_phase == "liquid" else content.vapour_outlet().h
 
     def heat_from_wall(self, state: FluidState) -> Real:
         if not walled(self):

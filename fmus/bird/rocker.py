@@ -1,10 +1,34 @@
 """A body on a pivot between two stops, whose mass shifts along its axis: the frame of a drinking bird.
 
+Equations
+---------
+
     dK/dt = -g S cos(elevation) - damping K/J - M_load,    d(elevation)/dt = K/J
 
 The state is the angular momentum K, since J changes as liquid moves. S and J are those of the inputs, and of the felt,
-beak and water as a point at z_head. Both stops are inelastic, and hold the body until its moment turns away from them.
-Each arrival at the front stop raises `dips`: no communication step can miss a counter.
+beak and water as a point at z_head.
+
+Assumptions
+-----------
+
+The body is rigid, and its damping viscous. Both stops are inelastic, and hold the body until its moment turns away from
+them.
+
+Typical use
+-----------
+
+In `drinking_bird`. Each arrival at the front stop raises `dips`: no communication step can miss a counter.
+
+Validation
+----------
+
+Comparative: the whole bird against a separate calculation of the same equations. Nothing was fitted, and no real bird
+was measured.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 11.
 """
 
 from thermofmu.model import Discrete, Experiment, Explicit, Input, Output, Parameter, State, Unit

@@ -1,46 +1,60 @@
 """Two glass bulbs and the tube between them, sealed with a volatile liquid: the engine of a drinking bird.
 
+Equations
+---------
+
 Both vapour spaces are saturated, so a cooler head has the lower pressure and draws the volume q of liquid up the tube.
 
     R_tube dq/dt = ps(T_b) - ps(T_h) - rho' g H,    H the height of the column above the pool
     E = C (T - T_datum) + latent rho'' V_vapour for each bulb;    dE_h/dt = head.Q,    dE_b/dt = alpha F (T_air - T_b)
 
+R_tube = 128 viscosity length/(pi d_tube^4) is Poiseuille's. z runs along the axis from the pivot to the head. S and J
+are the first and second moments of mass about the pivot.
+
+Assumptions
+-----------
+
 At each rise of `dips` the bulbs connect: the liquid runs back, and their temperatures meet with the energy kept. The
 liquid's volume is constant, and the work of lifting it, 0.05 % of the heat, is left out of the balance.
 
-z runs along the axis from the pivot to the head. S and J are the first and second moments of mass about the pivot.
-After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 11, with condensation in the head added.
+Typical use
+-----------
+
+In `drinking_bird`, between `wet_surface` and `rocker`.
+
+Validation
+----------
+
+Comparative: the whole bird against a separate calculation of the same equations. Nothing was fitted, and no real bird
+was measured. Analytical: the work stays below Carnot's.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 11, with condensation in the head added.
 """
 
 from typing import NamedTuple
 
 from thermofmu.fluids import FluidChoice
-from thermofmu.fluids.states import Saturation
 from thermofmu.model import Discrete, Experiment, Flow, HeatStoragePort, Input, Output, Parameter, State, Stiff, Unit
 from thermofmu.model.maths import Real, both, clamp, maximum, minimum, pi, require, sin, solve, where
 from thermofmu.physics.constants import GRAVITY
-from thermofmu.physics.heat import stored_heat
-from thermofmu.physics.vessel_shapes import sphere
+from thermofmu.physics.rigid_body import Part, moments, rod, thin_sphere, thin_tube
+from thermofmu.physics.saturated_space import SaturatedSpace, saturated
+from thermofmu.physics.vessel_shapes import cap_centroid, depth_in_sphere, sphere_volume
 from thermofmu.physics.volume_laws import disc_area
 
 LAST_DROP = 1e-3  # over this share of the liquid, the flow fades as the tube empties or the pool runs out
 
 
-class Part(NamedTuple):
-    """A mass on the axis, with its moment of inertia about its own centre."""
+class Levels(NamedTuple):
+    """The column's length in the tube, the depths in the head and in the body, and the height H."""
 
-    m: Real
-    z: Real
-    J: Real = 0.0
-
-
-def ball(d: Real) -> Real:
-    return pi * d**3 / 6
-
-
-def depth(V: Real, d: Real) -> Real:
-    """Of the volume V in a bulb."""
-    return d * sphere(V / ball(d), ball(d)).level
+    column: Real
+    head: Real
+    pool: Real
+    H: Real
 
 
 class TwoBulbVessel(Unit):
@@ -95,86 +109,76 @@ class TwoBulbVessel(Unit):
     def V_tube(self) -> Real:
         return disc_area(self.d_tube) * self.length
 
+    @property
+    def V_body(self) -> Real:
+        """What the lower bulb holds around the tube."""
+        return sphere_volume(self.d_body) - disc_area(self.d_tube) * self.d_body
+
     def glass(self) -> tuple[Part, Part, Part]:
         """The head, the body and the tube."""
-        sheet, d = pi * self.thickness * self.rho_glass, self.d_tube
-        head, body, tube = sheet * self.d_head**2, sheet * self.d_body**2, sheet * d * self.length
+        sheet = self.thickness * self.rho_glass
         return (
-            Part(head, self.l_head + self.d_head / 2, head * self.d_head**2 / 6),
-            Part(body, -self.l_body - self.d_body / 2, body * self.d_body**2 / 6),
-            Part(tube, self.l_head - self.length / 2, tube * (1.5 * d**2 + self.length**2) / 12),
+            thin_sphere(sheet, self.d_head, z=self.l_head + self.d_head / 2),
+            thin_sphere(sheet, self.d_body, z=-self.l_body - self.d_body / 2),
+            thin_tube(sheet, self.d_tube, self.length, z=self.l_head - self.length / 2),
         )
 
-    def bulbs(self, q: Real) -> tuple[tuple[Real, Real], tuple[Real, Real]]:
-        """The heat capacity and the vapour's volume of the head, and of the body. The tube is shared at the pivot."""
-        head, body, tube = (self.c_glass * part.m for part in self.glass())
-        upper = tube * self.l_head / self.length
-        V_body = ball(self.d_body) - disc_area(self.d_tube) * self.d_body - (self.V_liquid - q)
+    def bulbs(self, q: Real) -> tuple[SaturatedSpace, SaturatedSpace]:
+        """The head and the body, which share the tube's glass at the pivot."""
+        C_head, C_body, C_tube = (self.c_glass * part.m for part in self.glass())
+        C_upper = C_tube * self.l_head / self.length
         return (
-            (head + upper + self.C_cover, ball(self.d_head) + self.V_tube - q),
-            (body + tube - upper + self.C_liquid, V_body),
+            SaturatedSpace(self.fluid, C_head + C_upper + self.C_cover, sphere_volume(self.d_head) + self.V_tube - q),
+            SaturatedSpace(self.fluid, C_body + C_tube - C_upper + self.C_liquid, self.V_body - (self.V_liquid - q)),
         )
 
-    def saturated(self, T: Real) -> Saturation:
-        return self.fluid.saturation(self.fluid.bubble_pressure(T))
-
-    def energy(self, T: Real, C: Real, V_vapour: Real) -> Real:
-        liquid, vapour = self.saturated(T)
-        return stored_heat(C, T) + (vapour.h - liquid.h) * vapour.rho * V_vapour
-
-    def temperature(self, E: Real, C: Real, V_vapour: Real) -> Real:
-        low, high = self.fluid.nearest_saturation(0.0).vapour.T + 1, 0.9 * self.fluid.T_crit
-        guess = self.T_start + (E - self.energy(self.T_start, C, V_vapour)) / C
-        return solve(
-            lambda T: self.energy(T, C, V_vapour) - E, low, high, guess=guess, rising=True, name="a bulb's temperature"
-        )
-
-    def levels(self, q: Real) -> tuple[Real, Real, Real, Real]:
-        """The column's length in the tube, the depths in head and body, and H."""
+    def levels(self, q: Real) -> Levels:
         column, R = minimum(q, self.V_tube) / disc_area(self.d_tube), self.d_body / 2
-        head, pool = depth(q - self.V_tube, self.d_head), depth(self.V_liquid - q, self.d_body)
-        return column, head, pool, (column + head - R) * sin(self.elevation) + R - pool
+        head, pool = depth_in_sphere(q - self.V_tube, self.d_head), depth_in_sphere(self.V_liquid - q, self.d_body)
+        return Levels(column, head, pool, (column + head - R) * sin(self.elevation) + R - pool)
 
     def start(self) -> None:
-        room = ball(self.d_body) - disc_area(self.d_tube) * self.d_body
         message = "V_liquid = {:g} m3 must be below the {:g} m3 that the lower bulb holds around the tube"
-        require(self.V_liquid < room, message, self.V_liquid, room)
-        warmer, colder = (self.saturated(self.T_start + dT).liquid for dT in (0.5, -0.5))
-        self.C_liquid = self.saturated(self.T_start).liquid.rho * self.V_liquid * (warmer.h - colder.h)
-        top = minimum(self.V_liquid, self.V_tube)
-        sought = both(self.levels(0.0)[3] < 0, self.levels(top)[3] > 0)
-        level = where(sought, lambda: solve(lambda f: self.levels(f * top)[3], 0.0, 1.0, name="the first level"), 0.0)
-        self.q = level * top
-        self.E_h, self.E_b = (self.energy(self.T_start, *bulb) for bulb in self.bulbs(self.q))
+        require(self.V_liquid < self.V_body, message, self.V_liquid, self.V_body)
+        warmer, liquid, colder = (saturated(self.fluid, self.T_start + dT).liquid for dT in (0.5, 0.0, -0.5))
+        self.C_liquid = liquid.rho * self.V_liquid * (warmer.h - colder.h)
+        # The column starts level with the pool, if it can be.
+        most = minimum(self.V_liquid, self.V_tube)
+        possible = both(self.levels(0.0).H < 0, self.levels(most).H > 0)
+        share = where(possible, lambda: solve(lambda f: self.levels(f * most).H, 0.0, 1.0, name="the first level"), 0.0)
+        self.q = share * most
+        self.E_h, self.E_b = (bulb.energy(self.T_start) for bulb in self.bulbs(self.q))
 
     def equations(self) -> None:
-        q, (head, body) = self.q, self.bulbs(self.q)
-        self.T_h, self.T_b = self.temperature(self.E_h, *head), self.temperature(self.E_b, *body)
+        (head, body), levels = self.bulbs(self.q), self.levels(self.q)
+        self.T_h, self.T_b = head.temperature(self.E_h, self.T_start), body.temperature(self.E_b, self.T_start)
         self.p_h, self.p_b = self.fluid.bubble_pressure(self.T_h), self.fluid.bubble_pressure(self.T_b)
-        rho = self.saturated(self.T_b).liquid.rho
-        column, y_head, y_pool, self.H = self.levels(q)
+        rho, self.H = saturated(self.fluid, self.T_b).liquid.rho, levels.H
 
         drive = self.p_b - self.p_h - rho * GRAVITY * self.H
-        left = where(drive > 0, minimum(self.V_liquid - q, head[1]), q)
-        resistance = 128 * self.viscosity * self.length / (pi * self.d_tube**4)
-        self.der.q = clamp(left / (LAST_DROP * self.V_liquid), -1.0, 1.0) * drive / resistance
+        R_tube = 128 * self.viscosity * self.length / (pi * self.d_tube**4)
+        can_flow = where(drive > 0, minimum(self.V_liquid - self.q, head.V), self.q)
+        self.der.q = clamp(can_flow / (LAST_DROP * self.V_liquid), -1.0, 1.0) * drive / R_tube
         self.P_lift = (self.p_b - self.p_h) * self.der.q
+
         self.der.E_b = self.Q_body = self.alpha * pi * self.d_body**2 * (self.T_air - self.T_b)
         self.der.E_h, self.head.T = self.head.Q, self.T_h
+        self.S, self.J = moments(*self.glass(), *self.liquid(rho, levels))
+        self.drain(head, body, levels)
 
-        glass, R, in_tube = self.glass(), self.d_head / 2, rho * disc_area(self.d_tube) * column
-        centroid = 3 * (2 * R - y_head) ** 2 / (4 * (3 * R - y_head))
-        parts = (
-            *glass,
-            Part(in_tube, self.l_head - self.length + column / 2, in_tube * column**2 / 12),
-            Part(rho * (self.V_liquid - q), glass[1].z),
-            Part(rho * maximum(q - self.V_tube, 0.0), glass[0].z - centroid),
+    def liquid(self, rho: Real, levels: Levels) -> tuple[Part, Part, Part]:
+        """That in the tube, the body and the head."""
+        (head, body, _), column = self.glass(), levels.column
+        return (
+            rod(rho * disc_area(self.d_tube) * column, column, z=self.l_head - self.length + column / 2),
+            Part(rho * (self.V_liquid - self.q), body.z),
+            Part(rho * maximum(self.q - self.V_tube, 0.0), head.z - cap_centroid(levels.head, self.d_head)),
         )
-        self.S, self.J = sum(part.m * part.z for part in parts), sum(part.J + part.m * part.z**2 for part in parts)
 
-        T_mean = (head[0] * self.T_h + body[0] * self.T_b) / (head[0] + body[0])
-        E_drained = self.energy(T_mean, *self.bulbs(0.0)[0])
-        submerged = self.d_body / 2 * (1 - sin(self.elevation)) < y_pool
+    def drain(self, head: SaturatedSpace, body: SaturatedSpace, levels: Levels) -> None:
+        empty_head, _ = self.bulbs(0.0)
+        E_drained = empty_head.energy((head.C * self.T_h + body.C * self.T_b) / (head.C + body.C))
+        submerged = self.d_body / 2 * (1 - sin(self.elevation)) < levels.pool
         self.when(self.dips, above=self.dips_seen + 0.5).then(
             dips_seen=self.dips,
             doubtful_dips=self.doubtful_dips + where(submerged, 1.0, 0.0),

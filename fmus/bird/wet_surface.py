@@ -1,25 +1,53 @@
 """Wet felt on a small sphere in moist air, such as the head of a drinking bird or a wet-bulb thermometer.
 
+Equations
+---------
+
     G_w = beta F (ps(T) - RH ps(T_air))/(R_vapour T_air),    dm_w/dt = -G_w,    F = pi d^2
     heat into the sphere = alpha F (T_air - T) - latent G_w
 
-With `transfer` = analogy, alpha is given and beta = alpha/(rho cp Le^(2/3)). With `elagin`, both follow the book's
-laws of free convection, Nu = 0.5 (Gr Pr)^(1/4). Those take the vapour's buoyancy relative to the vapour alone, which
+With `transfer` = analogy, alpha is given and beta = alpha/(rho cp Le^(2/3)). With `elagin`, both follow the book's laws
+of free convection, Nu = 0.5 (Gr Pr)^(1/4). Those take the vapour's buoyancy relative to the vapour alone, which
 overstates beta: the felt settles 1.4 K below the true wet-bulb temperature.
 
-Evaporation fades as the felt dries, and each rise of `dips` soaks it again. After M. Yu. Elagin, Thermodynamics of
-Open Systems (2020), ch. 11.
+Assumptions
+-----------
+
+The felt has the sphere's temperature, and there is no radiation. Evaporation fades as the felt dries, and each rise of
+`dips` soaks it again.
+
+Typical use
+-----------
+
+The head of `drinking_bird`.
+
+Validation
+----------
+
+Comparative: a wet head alone against CoolProp's wet-bulb temperature, and the whole bird against a separate calculation
+of the same equations. Nothing was fitted or measured.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 11.
 """
 
 from thermofmu.model import Choice, Discrete, Experiment, Flow, HeatFlowPort, Input, Parameter, State, Unit
-from thermofmu.model.maths import Real, clamp, maximum, pi, where
+from thermofmu.model.maths import Real, absolute, clamp, maximum, pi, where
 from thermofmu.physics.constants import GRAVITY
-from thermofmu.physics.moist_air import R_AIR, R_VAPOUR, MoistAir, saturation_pressure
-from thermofmu.physics.valves import air_viscosity
+from thermofmu.physics.psychrometrics import CP_AIR, CP_VAPOUR, R_AIR, R_VAPOUR, MoistAir, saturation_pressure
+from thermofmu.physics.viscosity import air_viscosity
 
-AIR = MoistAir(cp_air=1006.0, cp_vapour=1870.0)
+AIR = MoistAir(CP_AIR, CP_VAPOUR)
 PRANDTL = 0.71
+LEAST_RAYLEIGH = 1.0  # keeps the slope finite where there is no buoyancy
 DAMP = 0.05  # below this share of its water, the felt dries in patches
+
+
+def vapour_diffusivity(p: Real, T: Real) -> Real:
+    """Of water in air."""
+    return 2.28 / p * (T / 273) ** 1.8
 
 
 def by_analogy(unit: "WetSurface") -> bool:
@@ -59,11 +87,11 @@ class WetSurface(Unit):
         rho = self.p_air / (R_AIR * self.T_air)
         if by_analogy(self):
             return self.alpha, self.alpha / (rho * AIR.cp_air * self.Lewis ** (2 / 3))
-        nu, diffusivity = air_viscosity(self.T_air) / rho, 2.28 / self.p_air * (self.T_air / 273) ** 1.8
+        nu, diffusivity = air_viscosity(self.T_air) / rho, vapour_diffusivity(self.p_air, self.T_air)
 
         def conductance(buoyancy: Real, D: Real) -> Real:
             rayleigh = GRAVITY * self.d**3 * buoyancy / (nu * D)
-            return 0.5 * D / self.d * maximum(rayleigh**2, 1.0) ** 0.125  # the floor keeps the slope finite
+            return 0.5 * maximum(absolute(rayleigh), LEAST_RAYLEIGH) ** 0.25 * D / self.d
 
         heat = conductance(1 - self.surface.T / self.T_air, nu / PRANDTL)
         return rho * AIR.cp_air * heat, conductance(vapour_deficit, diffusivity)

@@ -1,15 +1,36 @@
 """Swash-plate compressor of a vehicle's air conditioner, with every cylinder resolved in shaft angle.
 
+Equations
+---------
+
     x_i = stroke/2 (1 - cos(theta + 2 pi (i - 1)/N)),    F_i = (p_i - p_case) A
     torque = -sum F_i x_i' + w sum c_film x_i'^2 + shoe_friction pitch_radius sum |F_i|
              + bearing_friction (plate_diameter + shaft_diameter)/2 |sum F_i|
 
 With `opposed`, the cylinders are the two ends of N/2 pistons, and each shoe carries the net force of its two ends.
-Chambers, reeds, leakage and wall are those of `piston_compressor`. A piston's sealing length shrinks as it leaves the
-bore. The oil is PAG 100 at the body's temperature, taken between 303 and 373 K.
+Chambers, reeds, leakage and wall are those of `piston_compressor`.
 
-The stroke follows `stroke_demand` with a lag, at a fixed top dead centre. The clutch takes hold at once.
-The defaults are a Harrison V5, from M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 17 and appendix 13.
+Assumptions
+-----------
+
+A piston's sealing length shrinks as it leaves the bore. The oil is PAG 100 at the body's temperature, taken between 303
+and 373 K. The stroke follows `stroke_demand` with a lag, at a fixed top dead centre. The clutch takes hold at once.
+
+Typical use
+-----------
+
+On a `dynamometer` between reservoirs, as in the scenario `axial_compressor`. The defaults are a Harrison V5.
+
+Validation
+----------
+
+Comparative: Elagin's computed cycle, and a separate calculation of the same equations. Empirical: the measured
+capacities of six machines, of which two do not match. Nothing was fitted.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 17 and appendix 13.
 """
 
 from typing import ClassVar
@@ -17,20 +38,15 @@ from typing import ClassVar
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Choice, Experiment, Explicit, Flow, Input, Output, Parameter, ShaftFlowPort, State
 from thermofmu.model.errors import InputError
-from thermofmu.model.maths import Real, absolute, clamp, either, minimum, negate, pi, require, tanh, where
+from thermofmu.model.maths import Real, absolute, either, minimum, negate, pi, require, where
 from thermofmu.physics.displacement import Chamber, Mechanics
 from thermofmu.physics.drives import ShaftDriven
+from thermofmu.physics.friction import dry_friction
 from thermofmu.physics.reed_compressor import ReciprocatingCompressor
+from thermofmu.physics.viscosity import pag_viscosity
 from thermofmu.physics.volume_laws import Shape, Travel, disc_area, harmonic
 
 MOST_CYLINDERS = 12
-#: Dry friction builds up over this speed, in rad/s.
-W_SLIP = 1.0
-
-
-def pag_viscosity(T: Real) -> Real:
-    x = (clamp(T, 303.0, 373.0) - 303) / 10
-    return 1e-3 * (179.43 + x * (-74.208 + x * (16.708 + x * (-2.053 + x * 0.1023))))
 
 
 class AxialCompressor(ShaftDriven, ReciprocatingCompressor):
@@ -115,18 +131,22 @@ class AxialCompressor(ShaftDriven, ReciprocatingCompressor):
     def sealing_length(self, chamber: Chamber) -> Real:
         return minimum(self.piston_length, self.bore_length - self.head_gap - self.travel(chamber.angle).x)
 
-    def mechanics(self, chambers: list[Chamber]) -> Mechanics:
-        w, oil, half = self.speed, pag_viscosity(self.T_body), self.cylinders // 2
-        travels = [self.travel(chamber.angle) for chamber in chambers]
-        forces = [(chamber.gas.p - self.case_pressure()) * disc_area(self.bore) for chamber in chambers]
-        paired = [near - far for near, far in zip(forces[:half], forces[half:], strict=False)]
-        on_shoes = where(self.opposed, sum(map(absolute, paired)), sum(map(absolute, forces)))
-        self.thrust = where(self.opposed, sum(paired), sum(forces))
+    def loads(self, chambers: list[Chamber]) -> tuple[Real, Real]:
+        """The sum of the loads on the shoes, and the net thrust on the swash plate."""
+        F = [(chamber.gas.p - self.case_pressure()) * disc_area(self.bore) for chamber in chambers]
+        near_ends, far_ends = F[: self.cylinders // 2], F[self.cylinders // 2 :]
+        F_pairs = [near - far for near, far in zip(near_ends, far_ends, strict=False)]
+        on_shoes = where(self.opposed, sum(map(absolute, F_pairs)), sum(map(absolute, F)))
+        return on_shoes, where(self.opposed, sum(F_pairs), sum(F))
 
-        sliding, bearing_radius = tanh(w / W_SLIP), (self.plate_diameter + self.shaft_diameter) / 2
-        pistons = w * sum(self.film_drag(c, oil) * travel.dx**2 for c, travel in zip(chambers, travels, strict=True))
-        shoes = sliding * self.shoe_friction * self.pitch_radius * on_shoes
-        bearings = sliding * self.bearing_friction * bearing_radius * absolute(self.thrust)
-        self.P_pistons, self.P_shoes, self.P_bearings = pistons * w, shoes * w, bearings * w
+    def mechanics(self, chambers: list[Chamber]) -> Mechanics:
+        w, oil, travels = self.speed, pag_viscosity(self.T_body), [self.travel(c.angle) for c in chambers]
+        on_shoes, self.thrust = self.loads(chambers)
+        bearing_radius = (self.plate_diameter + self.shaft_diameter) / 2
+        M_pistons = w * sum(self.film_drag(c, oil) * travel.dx**2 for c, travel in zip(chambers, travels, strict=True))
+        M_shoes = dry_friction(self.shoe_friction * self.pitch_radius * on_shoes, w)
+        M_bearings = dry_friction(self.bearing_friction * bearing_radius * absolute(self.thrust), w)
+        self.P_pistons, self.P_shoes, self.P_bearings = M_pistons * w, M_shoes * w, M_bearings * w
         stored = sum(travel.inertia_torque(self.m_piston, w) for travel in travels)
-        return Mechanics(pistons + shoes + bearings, stored, self.J + sum(t.inertia(self.m_piston) for t in travels))
+        J = self.J + sum(travel.inertia(self.m_piston) for travel in travels)
+        return Mechanics(M_pistons + M_shoes + M_bearings, stored, J)

@@ -1,25 +1,47 @@
 """Hermetic compressor whose oval cam drives two opposed pistons, each through two cycles a turn.
 
+Equations
+---------
+
 The cam is a Cassini oval of radius R(theta). With t = R'/R and the friction coefficient f at the cam and in the guide,
 each follower needs the force F, and both together take the torque M:
 
     F = (p - p_suction) A + m_piston d2R/dt2 + c_film dR/dt + preload + spring_rate (R - R_min)
     M = 2 F R (t + f)/(1 - f t - sign(t) f |t + f|)
 
-Chambers, reeds, leakage, wall and motor are those of `piston_compressor`. The two chambers are alike and in phase: m,
-U and the flows are those of both, and V is that of one. A follower that would leave the cam (F < 0) is reported, and
-kept on it. The followers are points: there are no rollers.
+Chambers, reeds, leakage, wall and motor are those of `piston_compressor`. The two chambers are alike and in phase: m, U
+and the flows are those of both, and V is that of one.
 
-After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 18. The return springs are an addition.
+Assumptions
+-----------
+
+A follower that would leave the cam (F < 0) is reported, and kept on it. The followers are points: there are no rollers.
+
+Typical use
+-----------
+
+The scenario `cam_compressor`. It has the ports of `compressor`, and `thermofmu map` can average it.
+
+Validation
+----------
+
+Analytical: the kinematics. Comparative: flow, power, torque and contact force against a separate calculation of the
+same equations. Nothing was fitted or measured.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 18. The return springs are an addition.
 """
 
 from typing import ClassVar
 
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Experiment, Explicit, Output, Parameter
-from thermofmu.model.maths import Real, absolute, pi, require, sqrt, tanh, where
+from thermofmu.model.maths import Real, absolute, pi, require, sqrt, where
 from thermofmu.physics.displacement import Chamber, Mechanics, Turning
 from thermofmu.physics.drives import MotorDriven
+from thermofmu.physics.friction import dry_friction
 from thermofmu.physics.reed_compressor import HermeticPistons
 from thermofmu.physics.volume_laws import Shape, Travel, cassini_oval, disc_area, piston_chamber
 
@@ -55,31 +77,41 @@ class CamCompressor(MotorDriven, HermeticPistons):
         super().start()
 
     def cam(self, angle: Real) -> tuple[Real, Travel]:
+        """The cam's radius R, and the follower's travel."""
         return cassini_oval(angle, self.stroke, self.shape_ratio)
 
+    def travel(self, angle: Real) -> Travel:
+        _, travel = self.cam(angle)
+        return travel
+
     def shape(self, angle: Real) -> Shape:
-        return piston_chamber(self.cam(angle)[1], self.bore, self.clearance * self.swept_volume())
+        return piston_chamber(self.travel(angle), self.bore, self.clearance * self.swept_volume())
 
     def forces(self, chamber: Chamber) -> tuple[Real, Real, Real]:
         """What a follower needs at constant speed: for its spring and its mass, for its oil film, and in all."""
-        travel = self.cam(self.theta)[1]
-        stored = self.preload + self.spring_rate * (self.stroke - travel.x) - self.m_piston * travel.ddx * self.w**2
-        film = -self.film_drag(chamber, self.oil_viscosity) * travel.dx * self.w
-        return stored, film, stored + film + (chamber.gas.p - self.suction.p) * disc_area(self.bore)
+        travel = self.travel(self.theta)
+        F_stored = self.preload + self.spring_rate * (self.stroke - travel.x) - self.m_piston * travel.ddx * self.w**2
+        F_film = -self.film_drag(chamber, self.oil_viscosity) * travel.dx * self.w
+        return F_stored, F_film, F_stored + F_film + (chamber.gas.p - self.suction.p) * disc_area(self.bore)
 
     def mechanics(self, chambers: list[Chamber]) -> Mechanics:
-        (R, travel), (stored, film, force) = self.cam(self.theta), self.forces(chambers[0])
-        rise, f = -travel.dx, self.friction * tanh(self.w / W_SLIP)
-        t = rise / R
-        lever = R * (t + f) / (1 - f * t - tanh(t / SLOPE_SLIP) * f * absolute(t + f))
-        rubbing = where(force < 0, -1.0, 1.0) * (lever - rise)
-        friction = 2 * (force * rubbing + film * rise) + self.bearing_drag * self.w
-        J = self.J + 2 * travel.inertia(self.m_piston)
-        return Mechanics(friction, 2 * stored * rise, J, 2 * self.m_piston * rise * rubbing)
+        (chamber,), (R, travel) = chambers, self.cam(self.theta)
+        F_stored, F_film, F = self.forces(chamber)
+        dR, f = -travel.dx, dry_friction(self.friction, self.w, W_SLIP)
+        t = dR / R
+        lever = R * (t + f) / (1 - f * t - dry_friction(f * absolute(t + f), t, SLOPE_SLIP))
+        rubbing = where(F < 0, -1.0, 1.0) * (lever - dR)  # the part of the lever that is lost
+        return Mechanics(
+            friction=2 * (F * rubbing + F_film * dR) + self.bearing_drag * self.w,
+            stored=2 * F_stored * dR,
+            J=self.J + 2 * travel.inertia(self.m_piston),
+            J_friction=2 * self.m_piston * dR * rubbing,
+        )
 
     def observe(self, chambers: list[Chamber], turning: Turning) -> None:
-        near, far = (self.cam(self.theta + side)[1] for side in (0.0, pi))
-        self.contact_force = self.forces(chambers[0])[2] - self.m_piston * near.dx * turning.acceleration
+        (chamber,), near, far = chambers, self.travel(self.theta), self.travel(self.theta + pi)
+        _, _, F = self.forces(chamber)
+        self.contact_force = F - self.m_piston * near.dx * turning.acceleration
         self.contact_lost = self.contact_force < 0
         unbalance = (near.ddx - far.ddx) * self.w**2 + (near.dx - far.dx) * turning.acceleration
         self.shaking_force = self.m_piston * unbalance

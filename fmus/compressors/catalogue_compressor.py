@@ -1,5 +1,8 @@
 """Compressor that runs from its catalogue: the ten-coefficient polynomials of AHRI 540 and EN 12900.
 
+Equations
+---------
+
 With the dew points S and D at the suction and the discharge pressure, in degC, rated mass flow and power are each
 
     c1 + c2 S + c3 D + c4 S^2 + c5 S D + c6 D^2 + c7 S^3 + c8 S^2 D + c9 S D^2 + c10 D^3
@@ -7,8 +10,27 @@ With the dew points S and D at the suction and the discharge pressure, in degC, 
     mdot = rated mdot (1 + density_share (rho/rho_rated - 1))
     C_body dT_body/dt = P_el - mdot (h_d - h_s) - body.Q,    T_d = (T_isentropic + T_body)/2
 
+Assumptions
+-----------
+
 Outside the rated dew points the polynomials are never used. The volume flow and the losses stay those of the edge, and
-the flow fades with any further rise of the pressure ratio. Written by `thermofmu map`.
+the flow fades with any further rise of the pressure ratio.
+
+Typical use
+-----------
+
+In the place of `compressor`, with `--swap`. Written by `thermofmu map`.
+
+Validation
+----------
+
+The polynomials are as good as their catalogue. Comparative: the law gives `piston_compressor` back from coefficients
+that were fitted to it.
+
+References
+----------
+
+AHRI 540 and EN 12900, for the form of the polynomials. Their texts were not at hand.
 """
 
 from typing import ClassVar

@@ -1,16 +1,38 @@
 """Hermetic piston compressor with its motor, resolved in shaft angle.
 
+Equations
+---------
+
     dm/dt = mdot_suction - mdot_discharge - mdot_leak,    dU/dt = sum of Hdot - Q_wall - p dV/dt
     Q_wall = wall_heat rho S (T - T_body)
     J(theta) dw/dt + w^2/2 dJ/dtheta = motor's torque + (p - p_suction) dV/dtheta - (c_film x'^2 + bearing_drag) w
     C_body dT_body/dt = Q_wall + P_friction + motor's loss - body.Q
 
 One piston on a slider crank breathes through two reeds, and leaks through its laminar gap into the shell, which is at
-the suction pressure. The motor follows Kloss's curve, and may stall. The ports are those of `compressor`, so this
-unit can take its place in a refrigerator.
+the suction pressure. The motor follows Kloss's curve, and may stall.
 
-The defaults are an assumed machine of 8 cm3. After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 12 and
-appendix 13.
+Assumptions
+-----------
+
+The gas in the cylinder is uniform and in phase equilibrium. A reed has one mode, and no preload or rebound. Friction is
+viscous. The defaults are an assumed machine of 8 cm3.
+
+Typical use
+-----------
+
+`compressor_bench` and `compressor_start`. The ports are those of `compressor`, so this unit can take its place in a
+refrigerator.
+
+Validation
+----------
+
+Analytical: the clearance formula, and the balances of a cycle. Comparative: against a separate calculation of the same
+equations. No measured trace or flow was compared; eta_motor was chosen to give the power of measured compressors.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 12 and appendix 13.
 """
 
 from typing import ClassVar
@@ -46,8 +68,8 @@ class PistonCompressor(MotorDriven, HermeticPistons):
         return piston_chamber(self.travel(angle), self.bore, self.clearance * self.swept_volume())
 
     def mechanics(self, chambers: list[Chamber]) -> Mechanics:
-        travel, mass, w = self.travel(self.theta), self.m_piston, self.w
-        drag = self.film_drag(chambers[0], self.oil_viscosity) * travel.dx**2 + self.bearing_drag
+        (chamber,), travel, mass, w = chambers, self.travel(self.theta), self.m_piston, self.w
+        drag = self.film_drag(chamber, self.oil_viscosity) * travel.dx**2 + self.bearing_drag
         return Mechanics(drag * w, travel.inertia_torque(mass, w), self.J + travel.inertia(mass))
 
     def observe(self, chambers: list[Chamber], turning: Turning) -> None:

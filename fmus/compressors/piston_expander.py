@@ -1,13 +1,37 @@
 """Piston expander with timed valves: one cylinder on a slider crank, resolved in shaft angle.
 
+Equations
+---------
+
     dm/dt = mdot_in - mdot_out,    dU/dt = Hdot_in - Hdot_out - Q_wall - p dV/dt
     Q_wall = wall_heat rho T/T_body S (T - T_body),    torque = (p - p_case) dV/dtheta - inertia - bearing_drag w
 
-The inlet closes when the volume has reached the share `filling` of the greatest. Both valves are nozzles that pass gas
-either way: a recompression above the supply, or an expansion below the outlet, reverses a flow. There is no leakage.
-eta_is is the fall of enthalpy over the isentropic one, so heat from the wall lowers it.
+The inlet closes when the volume has reached the share `filling` of the greatest.
 
-Angles count from top dead centre. After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 10.
+eta_is is the fall of enthalpy over the isentropic one, so heat from the wall lowers it. Angles count from top dead
+centre.
+
+Assumptions
+-----------
+
+Both valves are nozzles that pass gas either way: a recompression above the supply, or an expansion below the outlet,
+reverses a flow. There is no leakage.
+
+Typical use
+-----------
+
+Cold and shaft work from compressed gas, as in the scenario `piston_expander`.
+
+Validation
+----------
+
+Analytical: the closed expansion is isentropic. Comparative: Elagin's computed cycle, and a separate calculation of the
+same equations. Nothing was fitted or measured.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 10 and appendix 7.
 """
 
 from typing import ClassVar
@@ -16,15 +40,16 @@ from thermofmu.fluids import FluidChoice
 from thermofmu.model import Discrete, Experiment, Explicit, FlowPort, Input, Output, Parameter, ShaftFlowPort
 from thermofmu.model.maths import Real, both, pi, require, where
 from thermofmu.physics.chamber import Side, Stream, orifice
-from thermofmu.physics.displacement import Chamber, Mechanics
-from thermofmu.physics.drives import ShaftDriven
-from thermofmu.physics.volume_laws import Shape, crank_angle, disc_area, piston_chamber, require_rod, slider_crank
+from thermofmu.physics.displacement import Chamber
+from thermofmu.physics.expander import CrankExpander
+from thermofmu.physics.valves import require_window
+from thermofmu.physics.volume_laws import crank_angle
 
 
-class PistonExpander(ShaftDriven):
+class PistonExpander(CrankExpander):
     solver = Explicit(max_step=5e-4)
     experiment = Experiment(stop=0.04, step=2e-4)
-    typical_volume, sense = 2e-4, -1
+    typical_volume = 2e-4
     defaults: ClassVar = {"wall_heat": 90.0, "T_start": 273.0}
 
     fluid = FluidChoice("Air")
@@ -59,22 +84,8 @@ class PistonExpander(ShaftDriven):
     inlet_lift = Output("1", "Open share of the inlet", min=0, max=1)
     exhaust_lift = Output("1", "Open share of the exhaust", min=0, max=1)
 
-    def start(self) -> None:
-        require_rod(self.stroke, self.rod)
-        super().start()
-
-    def ends(self) -> tuple[FlowPort, FlowPort]:
-        return self.inlet, self.outlet
-
-    def case_pressure(self) -> Real:
-        return self.p_case
-
-    def swept_volume(self) -> Real:
-        return disc_area(self.bore) * self.stroke
-
-    def shape(self, angle: Real) -> Shape:
-        travel = slider_crank(angle, self.stroke, self.rod)
-        return piston_chamber(travel, self.bore, self.clearance * self.swept_volume())
+    def dead_volume(self) -> Real:
+        return self.clearance * self.swept_volume()
 
     def cut_off(self) -> Real:
         """The angle at which the volume reaches the filling."""
@@ -86,17 +97,12 @@ class PistonExpander(ShaftDriven):
     def breathe(self, chamber: Chamber, inlet: Side, outlet: Side) -> tuple[Stream, Stream]:
         gas, self.inlet_close = chamber.gas, self.cut_off()
         admission, exhaust = (self.inlet_open, self.inlet_close), (self.exhaust_open, self.exhaust_close)
-        for name, (opens, closes) in (("inlet", admission), ("exhaust", exhaust)):
-            require(
-                closes > opens, f"the {name} must open ({{:.6g}} rad) before it closes ({{:.6g}} rad)", opens, closes
-            )
+        require_window("inlet", *admission)
+        require_window("exhaust", *exhaust)
         self.inlet_lift = self.timed(chamber, "admitting", *admission, self.ramp, p_admission=gas.p)
         self.exhaust_lift = self.timed(chamber, "exhausting", *exhaust, self.ramp, p_release=gas.p, T_release=chamber.T)
         drawn = orifice(self.inlet_area * self.inlet_lift, inlet, gas)
         return drawn, orifice(self.exhaust_area * self.exhaust_lift, gas, outlet)
-
-    def throttling(self, chamber: Chamber, below_inlet: Real, above_outlet: Real) -> tuple[Real, Real]:
-        return where(self.admitting, below_inlet, 0.0), where(self.exhausting, above_outlet, 0.0)
 
     def heat_transfer(self, chamber: Chamber) -> Real:
         return super().heat_transfer(chamber) * chamber.T / self.T_body
@@ -104,6 +110,5 @@ class PistonExpander(ShaftDriven):
     def efficiency(self, isentropic: Real, indicated: Real, heat_rise: Real) -> Real:
         return where(isentropic > 0, lambda: -heat_rise / isentropic, 0.0)
 
-    def mechanics(self, chambers: list[Chamber]) -> Mechanics:
-        travel, mass, w = slider_crank(self.theta, self.stroke, self.rod), self.m_reciprocating, self.speed
-        return Mechanics(self.bearing_drag * w, travel.inertia_torque(mass, w), self.J + travel.inertia(mass))
+    def friction(self) -> Real:
+        return self.bearing_drag * self.speed

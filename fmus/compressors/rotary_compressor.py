@@ -1,5 +1,8 @@
 """Trochoidal (Wankel-type) air compressor: a rotor with z apexes on an eccentric shaft, resolved in shaft angle.
 
+Equations
+---------
+
     th_i = (z - 1)/z theta - pi (2 i - 1)/z,    V_i = V_swept (clearance + (1 - cos th_i)/2)
     V_swept = 4 z E H (radius + offset) sin(pi/z)/(z - 1)
 
@@ -7,8 +10,28 @@ E is the eccentricity and H the width. Each chamber draws through a timed port, 
 delivers through a reed. Neighbours leak into one another through a nozzle. The pressures on the flanks add up to a
 force on the eccentric, whose tangential part times E is the gas torque.
 
-The port's angles are those of a chamber, th_i. The defaults are a design for the RK-8 of M. Yu. Elagin, Thermodynamics
-of Open Systems (2020), ch. 7. Only its swept volume is published; clearance and leak_area are fitted to its delivery.
+The port's angles are those of a chamber, th_i.
+
+Assumptions
+-----------
+
+The port opens by angle, and friction is one constant torque. There is no oil in the gas.
+
+Typical use
+-----------
+
+The scenario `rotary_compressor`. The defaults are a design for the RK-8, of which only the swept volume is published.
+
+Validation
+----------
+
+Analytical: volume and housing against the epitrochoid, and force against torque. Comparative: against a separate
+calculation of the same equations. Empirical: the RK-8's delivery, to which clearance and leak_area are fitted.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 7.
 """
 
 from math import radians
@@ -16,15 +39,15 @@ from typing import ClassVar
 
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Choice, Discrete, Experiment, Explicit, Output, Parameter, ShaftFlowPort
-from thermofmu.model.maths import Real, absolute, asin, cos, pi, require, sin, sqrt, tanh, where
-from thermofmu.physics.chamber import Side, Stream, net, orifice
-from thermofmu.physics.displacement import Chamber, Mechanics, Turning, per_chamber
+from thermofmu.model.maths import Real, absolute, pi, require, where
+from thermofmu.physics.chamber import Side, Stream, per_chamber, ring_leaks, ring_losses
+from thermofmu.physics.displacement import Chamber, Mechanics, Turning
 from thermofmu.physics.drives import ShaftDriven
+from thermofmu.physics.friction import dry_friction
 from thermofmu.physics.reed_compressor import ResolvedCompressor
-from thermofmu.physics.volume_laws import Shape, harmonic
+from thermofmu.physics.trochoid import Trochoid
+from thermofmu.physics.volume_laws import Shape
 
-#: Dry friction builds up over this speed, in rad/s.
-W_SLIP = 1.0
 #: From this lift (m) on, the reed counts as open.
 AJAR = 1e-6
 
@@ -70,49 +93,30 @@ class RotaryCompressor(ShaftDriven, ResolvedCompressor):
         return self.apexes
 
     @property
-    def cycles(self) -> float:
-        """Of a chamber, in one turn of the shaft."""
-        return (self.apexes - 1) / self.apexes
+    def rotor(self) -> Trochoid:
+        return Trochoid(self.apexes, self.eccentricity, self.radius, self.offset, self.width)
 
     @property
     def period(self) -> float:
-        return 2 * pi / self.cycles
-
-    @property
-    def chord_area(self) -> Real:
-        return 2 * (self.radius + self.offset) * sin(pi / self.apexes) * self.width
-
-    @property
-    def sag(self) -> Real:
-        """Of a flank, taken as a circular arc."""
-        return self.radius * (1 - cos(pi / self.apexes)) - 2 * self.eccentricity
+        return 2 * pi * self.apexes / (self.apexes - 1)
 
     def start(self) -> None:
         message = "the rotor does not fit: radius = {:.6g} m is too small for eccentricity = {:.6g} m"
-        require(self.sag > 0, message, self.radius, self.eccentricity)
+        require(self.rotor.sag > 0, message, self.radius, self.eccentricity)
         super().start()
 
     def lead(self, index: int) -> Real:
         return -pi * (2 * index + 1) / (self.apexes - 1)
 
     def swept_volume(self) -> Real:
-        return 2 * self.eccentricity * self.chord_area / self.cycles
+        return self.rotor.swept_volume
 
     def shape(self, angle: Real) -> Shape:
-        z, swept = self.apexes, self.swept_volume()
-        gained, q, half_chord = harmonic(angle, swept, self.cycles), z * self.eccentricity / self.radius, sin(pi / z)
-        # The housing's arc between two apexes, to the third order in q.
-        cosine = 1 - 2 * gained.x / swept
-        swing = (2 * q * (1 - q**2 / 8) * half_chord * cosine - q**2 / 4 * sin(2 * pi / z) * (2 * cosine**2 - 1)) / (
-            z - 1
-        )
-        housing, b = self.radius * (2 * pi / z * (1 + q**2 / 4) - swing), self.radius * half_chord
-        arc_radius = (b**2 + self.sag**2) / (2 * self.sag)
-        V, flank = self.clearance * swept + gained.x, 2 * arc_radius * asin(b / arc_radius)
-        return Shape(V, gained.dx, 2 * V / self.width + (housing + flank) * self.width)
+        rotor = self.rotor
+        return rotor.chamber(angle, self.clearance * rotor.swept_volume, rotor.housing_arc(angle) + rotor.flank_arc)
 
     def inlet_opening(self, chamber: Chamber, dp: Real) -> Real:
-        window = (angle / self.cycles for angle in (self.inlet_open, self.inlet_close, self.ramp))
+        window = (angle / self.rotor.cycles for angle in (self.inlet_open, self.inlet_close, self.ramp))
         chamber.shown["inlet_lift"] = self.timed(chamber, "admitting", *window)
         return self.inlet_area * chamber.shown["inlet_lift"]
 
@@ -122,22 +126,14 @@ class RotaryCompressor(ShaftDriven, ResolvedCompressor):
         return where(chamber.own.admitting, below, 0.0), where(chamber.shown["discharge_lift"] > AJAR, above, 0.0)
 
     def leaks(self, chambers: list[Chamber], inlet: Side) -> tuple[list[Stream], Real]:
-        paths = range(1 if self.apexes == 2 else 3)
-        onward = [orifice(self.leak_area, chambers[i].gas, chambers[(i + 1) % self.apexes].gas) for i in paths]
-        lost = (
-            [net([onward[i], onward[i - 1].reversed()]) for i in paths]
-            if onward[1:]
-            else [*onward, onward[0].reversed()]
-        )
-        return lost, sum(absolute(stream.mdot) for stream in onward)
+        onward = ring_leaks(self.leak_area, [chamber.gas for chamber in chambers])
+        return ring_losses(onward), sum(absolute(stream.mdot) for stream in onward)
 
     def mechanics(self, chambers: list[Chamber]) -> Mechanics:
-        return Mechanics(self.friction_torque * tanh(self.speed / W_SLIP), 0.0, self.J)
+        return Mechanics(dry_friction(self.friction_torque, self.speed), 0.0, self.J)
 
     def observe(self, chambers: list[Chamber], turning: Turning) -> None:
         self.Vdot_displaced = self.apexes * self.swept_volume() * self.speed / self.period
-        # A flank's outward normal lies its chamber's angle behind the eccentric.
-        self.F_tangential = -self.chord_area * sum(c.gas.p * sin(self.cycles * c.angle) for c in chambers)
-        self.F_radial = self.chord_area * sum(c.gas.p * cos(self.cycles * c.angle) for c in chambers)
-        centrifugal = self.m_rotor * self.eccentricity * self.speed**2
-        self.F_bearing = sqrt(self.F_tangential**2 + (self.F_radial - centrifugal) ** 2 + 1e-12)
+        along, outwards = self.rotor.gas_force([(chamber.gas.p, chamber.angle) for chamber in chambers])
+        self.F_tangential, self.F_radial = -along, -outwards
+        self.F_bearing = self.rotor.bearing_load(along, outwards, self.m_rotor, self.speed)

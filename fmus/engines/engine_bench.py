@@ -1,12 +1,38 @@
 """Fixed reservoirs on both sides of an engine: fresh mixture at its inlets, and burned gas at its exhausts.
 
-They stand in for the manifolds where only the cylinder or the rotor is of interest. The surroundings make up for all
-that passes, and that is how the audit sees it.
+Equations
+---------
+
+The surroundings make up for all that passes, and that is how the audit sees it:
+
+    mdot_supplied = sum of the intakes' mdot - sum of the exhausts',    and likewise for enthalpy and fuel
+
+Assumptions
+-----------
+
+Both reservoirs are infinitely large. The fuel is vapour, at the air ratio given.
+
+Typical use
+-----------
+
+In the place of the manifolds where only the cylinder or the rotor is of interest, as in `wankel_engine` and
+`rcv_engine`.
+
+Validation
+----------
+
+Comparative, only as the bench of engines that are held to a separate calculation of the same equations.
+
+References
+----------
+
+None.
 """
 
 from thermofmu.model import Choice, Experiment, Flow, Output, Parameter, Unit
 from thermofmu.physics.chamber import net
-from thermofmu.physics.charge import ChargeStoragePort, GasChoice, air_flow
+from thermofmu.physics.charge import ChargeStoragePort
+from thermofmu.physics.engine_gas import GasChoice, air_flow, fuel_flow, unburnt_flow
 from thermofmu.physics.manifold import air_ratio_input
 
 
@@ -42,7 +68,7 @@ class EngineBench(Unit):
             port.publish(self.T_exhaust, self.gas.side(self.p_exhaust, self.T_exhaust, self.gas.burned(self.air_ratio)))
         self.rho_air = self.gas.air_density(self.p_intake, self.T_intake)
         taken = net(port.stream for port in self.intake)
-        self.mdot_air, self.mdot_fuel = air_flow(taken), taken.components[0]
+        self.mdot_air, self.mdot_fuel = air_flow(taken), unburnt_flow(taken)
         supplied = net([taken, *(port.stream.reversed() for port in self.exhaust)])
-        self.mdot_supplied, self.Hdot_supplied, (fuel, _, burned_fuel) = supplied
-        self.mdot_fuel_supplied = fuel + burned_fuel
+        self.mdot_supplied, self.Hdot_supplied = supplied.mdot, supplied.Hdot
+        self.mdot_fuel_supplied = fuel_flow(supplied)

@@ -1,5 +1,8 @@
 """Cylinder of a four-stroke spark-ignition engine, resolved in crank angle.
 
+Equations
+---------
+
     dm/dt = sum of mdot,    dU/dt = sum of Hdot - Q_wall - p dV/dt
     torque = (p - p_case) dV/dtheta - m_reciprocating w^2 x' x'' - friction
 
@@ -10,10 +13,35 @@ spherical flame, cut by the bore and the piston, parts burned from unburnt gas a
     1/burning = 1/(rho_u A_flame S_T) + burn_out_angle/(w (m_u - (1 - completeness) m))
 
 The unburnt zone feeds a knock integral (Livengood and Wu), and the burned zone forms NO (Zeldovich). With `wiebe`, one
-zone burns at a prescribed rate. The products are frozen: against chemical equilibrium that overstates the peak
-temperature by up to 10 %, the peak pressure by up to 8 % and the work by about 3 %.
+zone burns at a prescribed rate.
 
-Angles count from the firing top dead centre, 0 to 4 pi. The defaults are those of a 1.5 litre four, the VAZ-2111.
+Angles count from the firing top dead centre, 0 to 4 pi.
+
+Assumptions
+-----------
+
+The gases are ideal, and there are no crevices, fuel film or cyclic variation. The products are frozen: against chemical
+equilibrium that overstates the peak temperature by up to 10 %, the peak pressure by up to 8 % and the work by about 3
+%.
+
+Typical use
+-----------
+
+Four of them between two manifolds, as in `engine` and `engine_start`. The defaults are those of a 1.5 litre four, the
+VAZ-2111.
+
+Validation
+----------
+
+Empirical: the maker's rated torque and power, not fitted. Comparative: ideal processes and NO against Cantera, and the
+whole engine against a separate calculation of the same equations. No measured pressure trace, NO or knock limit was
+compared.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 5, 8 and 16. Species data: McBride, Gordon and Reno, NASA
+TM-4513 (1993). Rate constants: GRI-Mech 3.0. Ignition delay: Douaud and Eyzat (1978).
 """
 
 from math import radians
@@ -22,8 +50,8 @@ from typing import Any, ClassVar
 from thermofmu.fluids.ideal_gas import IdealGas
 from thermofmu.model import Choice, Discrete, Output, Parameter, State
 from thermofmu.model.maths import Real, both, clamp, exp, maximum, require, where
-from thermofmu.physics.charge import LEANEST, RICHEST
-from thermofmu.physics.engine import BURNING, EXPANSION, Chamber
+from thermofmu.physics.engine_cycle import BURNING, EXPANSION, Chamber
+from thermofmu.physics.engine_gas import LEANEST, RICHEST
 from thermofmu.physics.flame import FARTHEST_PLUG, Zone, flame_front, ignition_delay, laminar_speed, zone_rates
 from thermofmu.physics.nitric_oxide import formation_rate, mole_fraction
 from thermofmu.physics.piston_engine import PistonEngine
@@ -33,6 +61,7 @@ from thermofmu.physics.volume_laws import disc_area
 KERNEL = 1e-5  # the share of the mass that the spark lights
 BURNT_OUT = 1e-4  # the zones merge with this share of the mass still to burn
 KNOCK_UNTIL = 0.9  # of the charge burned; what is left then is too little to knock
+NO_FUEL, NO_RATE = 1e-6, 1e-30  # a mass fraction and a rate (kg/s) that stand in for zero as divisors
 
 
 def zones(unit: Any) -> bool:
@@ -96,19 +125,19 @@ class EngineCylinder(PistonEngine):
             return super().on_spark(chamber)
         Y_fuel, _, Y_burned_fuel = chamber.gas.Y
         unburnt, burned, heat = self.zone_gases(Y_fuel, Y_burned_fuel)
-        kernel = {"m_b": KERNEL * self.m, "T_zone_b": burned.T_at_h(unburnt.h(chamber.T) + heat)}
         return {
             "m_charge": self.m,
             "Y_fuel_u": Y_fuel,
             "Y_burned_fuel_u": Y_burned_fuel,
             "T_zone_u": chamber.T,
-            **kernel,
+            "m_b": KERNEL * self.m,
+            "T_zone_b": burned.T_at_h(unburnt.h(chamber.T) + heat),
         }
 
     def on_cycle_end(self, chamber: Chamber) -> dict[str, Real]:
         if not zones(self):
             return super().on_cycle_end(chamber)
-        exhaust = self.zone_gases(self.Y_fuel_u, self.Y_burned_fuel_u)[1]
+        _, exhaust, _ = self.zone_gases(self.Y_fuel_u, self.Y_burned_fuel_u)
         results = {"knock": self.knock_cycle, "NO": mole_fraction(self.m_NO, self.m_trapped * exhaust.R)}
         return super().on_cycle_end(chamber) | results | {"knock_cycle": 0.0, "m_NO": 0.0}
 
@@ -125,33 +154,49 @@ class EngineCylinder(PistonEngine):
         gas_u, gas_b, heat = self.zone_gases(self.Y_fuel_u, self.Y_burned_fuel_u)
         m_b = clamp(self.m_b, KERNEL / 2 * self.m, (1 - BURNT_OUT / 2) * self.m)  # valid outside the burn too
         u, b = Zone(gas_u, self.m - m_b, self.T_zone_u), Zone(gas_b, m_b, self.T_zone_b)
+
+        # The zones fill the cylinder at one pressure, and share the wall as they share the volume.
         pV = u.pV + b.pV
         p, V_b = where(lit, pV / V, chamber.gas.p), V * b.pV / pV
-        chamber.gas, chamber.T = chamber.gas._replace(p=p), where(lit, pV / (u.m * gas_u.R + b.m * gas_b.R), T_one)
-        self.T_u, self.T_b = where(lit, u.T, T_one), where(lit, b.T, T_one)
-
+        chamber.gas = chamber.gas._replace(p=p)
+        chamber.T = where(lit, pV / (u.m * gas_u.R + b.m * gas_b.R), T_one)
         conductance = self.conductance(chamber)
         Q_u, Q_b = (conductance * zone.pV / pV * (zone.T - self.T_wall) for zone in (u, b))
         chamber.Q_wall = where(lit, Q_u + Q_b, conductance * (T_one - self.T_wall))
 
-        from_fuel = maximum(self.Y_fuel_u + self.Y_burned_fuel_u, 1e-6)
-        air_ratio = clamp((1 - from_fuel) / (self.gas.L0 * from_fuel), RICHEST, LEANEST)
         front = flame_front(V_b, V / disc_area(self.bore), self.bore, self.plug_offset)
-        turbulent = self.turbulence_factor * self.piston_speed / 2 * (1 - exp(-front.radius / self.r_developed))
-        S_T = laminar_speed(air_ratio, u.T, p, self.residual) + turbulent
-        swept = p / (gas_u.R * u.T) * front.area * S_T
-        last = maximum(u.m - (1 - self.completeness) * self.m, 0.0) * maximum(self.shaft.w, 0.0) / self.burn_out_angle
-        burning = where(lit, swept * last / maximum(swept + last, 1e-30), 0.0)
+        S_T = self.flame_speed(u.T, p, front.radius)
+        burning = where(lit, self.burning_rate(u, p, front.area * S_T), 0.0)
         chamber.burning, chamber.burning_fuel = burning * (1 - self.residual), burning * self.Y_fuel_u
         self._dp_dt, dT_u, dT_b = zone_rates(u, b, V, chamber.shape.dV * self.shaft.w, burning, heat, (Q_u, Q_b))
         chamber.rates |= {"m_b": burning, "T_zone_u": where(lit, dT_u, 0.0), "T_zone_b": where(lit, dT_b, 0.0)}
         self.when(self.m_b, above=(self.completeness - BURNT_OUT) * self.m, provided=lit).then(stage=EXPANSION)
 
-        end_gas = both(self.stage <= BURNING, self.next_mark < KNOCK_UNTIL + 0.01)
-        chamber.rates["knock_cycle"] = where(end_gas, 1 / ignition_delay(self.octane_number, p, self.T_u), 0.0)
-        chamber.rates["m_NO"] = where(
-            self.m_b > 0, lambda: self.m_b * formation_rate(air_ratio, self.T_b, p, self.m_NO / m_b), 0.0
-        )
-
+        self.T_u, self.T_b = where(lit, u.T, T_one), where(lit, b.T, T_one)
         self.V_b, self.r_flame, self.S_T = (where(lit, value, 0.0) for value in (V_b, front.radius, S_T))
         self.U_defect = where(lit, u.m * gas_u.u(u.T) + b.m * gas_b.u(b.T) - self.U, 0.0)
+        chamber.rates |= {"knock_cycle": self.knock_rate(p), "m_NO": self.NO_rate(p, self.m_NO / m_b)}
+
+    @property
+    def air_ratio(self) -> Real:
+        """Of the charge that the spark has met."""
+        from_fuel = maximum(self.Y_fuel_u + self.Y_burned_fuel_u, NO_FUEL)
+        return clamp((1 - from_fuel) / (self.gas.L0 * from_fuel), RICHEST, LEANEST)
+
+    def flame_speed(self, T_u: Real, p: Real, r_flame: Real) -> Real:
+        turbulent = self.turbulence_factor * self.piston_speed / 2 * (1 - exp(-r_flame / self.r_developed))
+        return laminar_speed(self.air_ratio, T_u, p, self.residual) + turbulent
+
+    def burning_rate(self, u: Zone, p: Real, Vdot_flame: Real) -> Real:
+        """The mass that the flame sweeps in a second, in series with the burn-out of the last gas."""
+        swept = p / (u.gas.R * u.T) * Vdot_flame
+        m_left = maximum(u.m - (1 - self.completeness) * self.m, 0.0)
+        burn_out = m_left * maximum(self.shaft.w, 0.0) / self.burn_out_angle
+        return swept * burn_out / maximum(swept + burn_out, NO_RATE)
+
+    def knock_rate(self, p: Real) -> Real:
+        end_gas = both(self.stage <= BURNING, self.next_mark < KNOCK_UNTIL + 0.01)
+        return where(end_gas, 1 / ignition_delay(self.octane_number, p, self.T_u), 0.0)
+
+    def NO_rate(self, p: Real, Y_NO: Real) -> Real:
+        return where(self.m_b > 0, lambda: self.m_b * formation_rate(self.air_ratio, self.T_b, p, Y_NO), 0.0)

@@ -1,14 +1,36 @@
 """Exhaust manifold: a rigid, adiabatic volume ahead of an orifice that stands for the silencer.
 
+Equations
+---------
+
     dm/dt = sum of the cylinders' mdot - mdot_outlet,    and likewise for U and for each component
 
-It starts full of ambient air. What flows back through the orifice is the manifold's own gas, as it would be from a
-tailpipe, at the ambient pressure.
+Assumptions
+-----------
+
+The gas is well mixed, with no waves. It starts full of ambient air. What flows back through the orifice is the
+manifold's own gas, as it would be from a tailpipe, at the ambient pressure.
+
+Typical use
+-----------
+
+Behind the cylinders of `engine`.
+
+Validation
+----------
+
+Comparative: the whole engine against a separate calculation of the same equations.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from thermofmu.model import Flow, Parameter
 from thermofmu.physics.chamber import orifice
 from thermofmu.physics.charge import ChargeStoragePort
+from thermofmu.physics.engine_gas import AIR, fuel_flow, unburnt_flow
 from thermofmu.physics.manifold import Manifold, cylinder_count
 
 
@@ -26,12 +48,12 @@ class ExhaustManifold(Manifold):
     mdot_unburnt = Flow("kg/s", "Unburnt fuel in it", nominal=1e-3)
 
     def start(self) -> None:
-        self.fill(self.V, (0.0, 0.0, 0.0))
+        self.fill(self.V, AIR)
 
     def equations(self) -> None:
         content = self.publish(self.V, self.inlet)
         tailpipe = content._replace(p=self.p_ambient, rho=content.rho * self.p_ambient / content.p)
         lost = orifice(self.outlet_area, content, tailpipe)
         self.book([lost.reversed(), *(port.stream for port in self.inlet)])
-        self.mdot_outlet, self.Hdot_outlet, (self.mdot_unburnt, _, burned_fuel) = lost
-        self.mdot_fuel = self.mdot_unburnt + burned_fuel
+        self.mdot_outlet, self.Hdot_outlet = lost.mdot, lost.Hdot
+        self.mdot_fuel, self.mdot_unburnt = fuel_flow(lost), unburnt_flow(lost)

@@ -1,17 +1,42 @@
 """Speed governor of a spark-ignition engine: a PI law on the throttle, and a spark that is retarded for cranking.
 
+Equations
+---------
+
     T_filter dw_filtered/dt = w - w_filtered,    e = w_set - w_filtered
     throttle_area = clamp(gain e + area_integral, area_min, area_max)
     T_integral darea_integral/dt = throttle_area - area_integral
 
-Within the limits the last line integrates gain e, and at a limit it cannot wind up. The spark advance grows in
-proportion to the speed, since a slow engine with an early spark kicks back.
+Within the limits the last line integrates gain e, and at a limit it cannot wind up.
+
+The spark advance grows in proportion to the speed, since a slow engine with an early spark kicks back.
+
+Assumptions
+-----------
+
+The throttle follows at once. The gains are assumed, to suit the default engine.
+
+Typical use
+-----------
+
+In `engine_start`.
+
+Validation
+----------
+
+Analytical: that engine returns to its set point after a load step.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from math import radians
 
 from thermofmu.model import Experiment, Input, Output, Parameter, State, Unit
 from thermofmu.model.maths import clamp, require
+from thermofmu.physics.control import pi_law
 
 
 class Governor(Unit):
@@ -40,8 +65,8 @@ class Governor(Unit):
         self.w_filtered, self.area_integral = self.w, self.area_min
 
     def equations(self) -> None:
-        wanted = self.gain * (self.w_set - self.w_filtered) + self.area_integral
-        self.throttle_area = clamp(wanted, self.area_min, self.area_max)
-        self.spark_advance = self.advance * clamp(self.w_filtered / self.w_advanced)
         self.der.w_filtered = (self.w - self.w_filtered) / self.T_filter
-        self.der.area_integral = (self.throttle_area - self.area_integral) / self.T_integral
+        error = self.w_set - self.w_filtered
+        action = pi_law(error, self.area_integral, self.gain, self.T_integral, self.area_min, self.area_max)
+        self.throttle_area, self.der.area_integral = action.output, action.reset_rate
+        self.spark_advance = self.advance * clamp(self.w_filtered / self.w_advanced)

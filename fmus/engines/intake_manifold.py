@@ -1,14 +1,37 @@
 """Intake manifold: a rigid, adiabatic volume behind a throttle.
 
+Equations
+---------
+
     dm/dt = mdot_throttle - sum of the cylinders' mdot,    and likewise for U and for each component
+
+Assumptions
+-----------
 
 The fuel is mixed in as vapour ahead of the throttle, at the air ratio given. The throttle is an isentropic orifice
 whose flow may reverse. There are no runners, and so no ram effect.
+
+Typical use
+-----------
+
+Ahead of the cylinders of `engine`.
+
+Validation
+----------
+
+Analytical: the flow of the choked throttle. Comparative: the whole engine against a separate calculation of the same
+equations.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from thermofmu.model import Flow, Input, Output, Parameter
 from thermofmu.physics.chamber import orifice
-from thermofmu.physics.charge import ChargeStoragePort, air_flow
+from thermofmu.physics.charge import ChargeStoragePort
+from thermofmu.physics.engine_gas import air_flow, fuel_flow
 from thermofmu.physics.manifold import Manifold, air_ratio_input, cylinder_count
 
 
@@ -36,5 +59,5 @@ class IntakeManifold(Manifold):
         self.rho_air = self.gas.air_density(self.p_ambient, self.T_ambient)
         drawn = orifice(self.throttle_area, ambient, self.publish(self.V, self.outlet))
         self.book([drawn, *(port.stream.reversed() for port in self.outlet)])
-        self.mdot_throttle, self.Hdot_throttle, (fuel, _, burned_fuel) = drawn
-        self.mdot_air, self.mdot_fuel = air_flow(drawn), fuel + burned_fuel
+        self.mdot_throttle, self.Hdot_throttle = drawn.mdot, drawn.Hdot
+        self.mdot_air, self.mdot_fuel = air_flow(drawn), fuel_flow(drawn)

@@ -1,5 +1,8 @@
 """Four-stroke cylinder whose liner turns at half the shaft's speed and is its own valve.
 
+Equations
+---------
+
 One window in the liner passes the inlet and the exhaust port, so each area is a trapezoid in crank angle. For a window
 and a port that are b_w and b_p wide in the liner's angle, close - open = 2 (b_w + b_p) and ramp = 2 min(b_w, b_p).
 
@@ -8,7 +11,28 @@ The gap between piston and liner leaks as a slit, and its oil film is sheared by
     torque of the film = oil_viscosity (pi bore piston_length/gap) w (x'^2 + (bore/4)^2)
 
 So a tight fit costs friction, and a loose one charge. Gas, balances and Wiebe's burn law are those of
-`engine_cylinder`. The defaults are those of a 125 cm3 scooter engine.
+`engine_cylinder`.
+
+Assumptions
+-----------
+
+The gap and the oil's viscosity do not change with the temperature.
+
+Typical use
+-----------
+
+The choice of the gap, in the scenario `rcv_engine`. The defaults are those of a 125 cm3 scooter engine.
+
+Validation
+----------
+
+Analytical: the slit tends to plane Poiseuille flow. Comparative: against a separate calculation of the same equations.
+The published best gap is met by fitting open_share. No measured curve was compared.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 8, 14 and 16.
 """
 
 from math import radians
@@ -17,11 +41,14 @@ from typing import ClassVar
 from thermofmu.model import Discrete, Flow, Parameter, State
 from thermofmu.model.maths import Real, absolute, pi, where
 from thermofmu.physics.chamber import Stream, carried
-from thermofmu.physics.engine import Chamber
+from thermofmu.physics.engine_cycle import Chamber
+from thermofmu.physics.engine_gas import fuel_flow
+from thermofmu.physics.leakage import slit_flow
 from thermofmu.physics.piston_engine import PistonEngine, wall_law
-from thermofmu.physics.valves import air_viscosity, port_opening, slit_flow
+from thermofmu.physics.valves import port_opening
+from thermofmu.physics.viscosity import air_viscosity
 
-R_SLIT = 287.0
+R_SLIT = 287.0  # J/(kg K): the gas in the gap is taken as air at the wall's temperature
 
 
 class RcvEngine(PistonEngine):
@@ -60,22 +87,19 @@ class RcvEngine(PistonEngine):
         return self.window_area * inlet, self.window_area * exhaust
 
     def leaks(self, chambers: list[Chamber]) -> list[list[Stream]]:
-        gas, width = chambers[0].gas, self.open_share * pi * self.bore
-        crankcase = self.gas.side(
-            self.p_case, self.T_wall, (0.0, 1.0, self.exhaust.Y_fuel + self.exhaust.Y_burned_fuel)
-        )
+        (chamber,), width = chambers, self.open_share * pi * self.bore
+        burned = (0.0, 1.0, self.exhaust.Y_fuel + self.exhaust.Y_burned_fuel)
+        crankcase = self.gas.side(self.p_case, self.T_wall, burned)
         RT, viscosity = R_SLIT * self.T_wall, air_viscosity(self.T_wall)
-        lost = carried(
-            slit_flow(gas.p, self.p_case, self.gap, width, self.piston_length, RT, viscosity), gas, crankcase
-        )
-        self.mdot_blow_by, self.Hdot_blow_by, (fuel, _, burned_fuel) = lost
-        self.mdot_blow_by_fuel = fuel + burned_fuel
+        mdot = slit_flow(chamber.gas.p, self.p_case, self.gap, width, self.piston_length, RT, viscosity)
+        lost = carried(mdot, chamber.gas, crankcase)
+        self.mdot_blow_by, self.Hdot_blow_by, self.mdot_blow_by_fuel = lost.mdot, lost.Hdot, fuel_flow(lost)
         return [[lost.reversed()]]
 
     def mechanics(self, chambers: list[Chamber]) -> tuple[Real, Real, Real]:
-        friction, lent, J = super().mechanics(chambers)
+        (chamber,), (friction, lent, J) = chambers, super().mechanics(chambers)
         drag = self.oil_viscosity * pi * self.bore * self.piston_length / self.gap
-        film = drag * self.shaft.w * (self.travel(chambers[0].angle).dx ** 2 + (self.bore / 4) ** 2)
+        film = drag * self.shaft.w * (self.travel(chamber.angle).dx ** 2 + (self.bore / 4) ** 2)
         self.P_film = self.friction_factor * film * self.shaft.w
         return friction + film, lent, J + self.J_liner / 4
 

@@ -1,16 +1,36 @@
 """Starter motor behind a one-way clutch.
 
+Equations
+---------
+
     torque = stall_torque max(0, 1 - w/w_free)
 
-Both values are referred to the engine's shaft. The pinion leaves for good once the engine has reached w_release.
+Both values are referred to the engine's shaft.
+
+Assumptions
+-----------
+
+The motor has no inertia and the battery no resistance. The pinion leaves for good once the engine has reached
+w_release.
+
+Typical use
+-----------
+
+In `engine_start`.
+
+Validation
+----------
+
+None but that the engine starts, with its audit closed. The defaults are assumed.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from thermofmu.model import Discrete, Experiment, Flow, Input, Parameter, ShaftFlowPort, Unit
 from thermofmu.model.maths import both, maximum, negate, where
-
-
-class CrankingPort(ShaftFlowPort):
-    w = Input(20.0, "rad/s", "speed of the shaft", nominal=100)
 
 
 class Starter(Unit):
@@ -22,7 +42,7 @@ class Starter(Unit):
 
     on = Input(True, "bool", "Whether the key is turned", optional=True)
 
-    shaft = CrankingPort.outlet("Shaft")
+    shaft = ShaftFlowPort.outlet("Shaft", start={"w": 20.0})
 
     released = Discrete("bool", "Whether the engine has started", start=False)
 

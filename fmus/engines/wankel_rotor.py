@@ -1,28 +1,54 @@
 """One rotor of a Wankel engine: three chambers, each with a cycle of three turns of the eccentric shaft.
 
+Equations
+---------
+
     V_swept = 3 sqrt(3) E H Rg,    V = V_swept/(compression_ratio - 1) + V_swept/2 (1 - cos(2 theta/3))
 
 E is the eccentricity, H the width, and Rg the generating radius with its offset. Chamber i + 1 follows chamber i by one
-turn, so the rotor fires once a turn. The chambers breathe through ports, and leak into one another past the apex
-seals. Gas, balances, Wiebe's burn law and Eichelberg's wall heat are those of `engine_cylinder`.
+turn, so the rotor fires once a turn. The chambers breathe through ports, and leak into one another past the apex seals.
+Gas, balances, Wiebe's burn law and Eichelberg's wall heat are those of `engine_cylinder`.
 
 The pressures on the three flanks add up to a force on the eccentric. Its tangential part times E is the gas torque.
 
-Angles are those of the shaft, from the firing top dead centre, 0 to 6 pi. The defaults are those of the KKM-502.
+Angles are those of the shaft, from the firing top dead centre, 0 to 6 pi.
+
+Assumptions
+-----------
+
+The leaks are adiabatic, and there is no intake ram.
+
+Typical use
+-----------
+
+`wankel_engine` and `wankel_engine_vaz415`. The defaults are those of the KKM-502.
+
+Validation
+----------
+
+Analytical: geometry and forces against the trochoid. Comparative: against a separate calculation of the same equations.
+Empirical: the ratings of two engines, to whose power the ports and the leak were fitted. The KKM-502's torque peak is
+not reproduced.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 8, 14 and 16.
 """
 
 from math import radians
 from typing import ClassVar
 
 from thermofmu.model import Experiment, Output, Parameter
-from thermofmu.model.maths import Real, absolute, cos, pi, require, sin, sqrt
-from thermofmu.physics.chamber import Stream, orifice
-from thermofmu.physics.engine import Chamber, Engine
+from thermofmu.model.maths import Real, absolute, pi, require, sqrt
+from thermofmu.physics.chamber import Stream, ring_leaks, ring_losses
+from thermofmu.physics.engine import Engine
+from thermofmu.physics.engine_cycle import Chamber
+from thermofmu.physics.trochoid import Trochoid
 from thermofmu.physics.valves import port_opening
-from thermofmu.physics.volume_laws import Shape, harmonic
+from thermofmu.physics.volume_laws import Shape
 from thermofmu.physics.wall_heat import eichelberg
 
-ROOT3 = sqrt(3.0)
 FLANK_OVER_CHORD = 1.04
 
 
@@ -59,18 +85,16 @@ class WankelRotor(Engine):
         super().start()
 
     @property
-    def Rg(self) -> Real:
-        return self.radius + self.offset
+    def rotor(self) -> Trochoid:
+        return Trochoid(self.chambers, self.eccentricity, self.radius, self.offset, self.width)
 
     def swept_volume(self) -> Real:
-        return 3 * ROOT3 * self.eccentricity * self.width * self.Rg
+        return self.rotor.swept_volume
 
     def shape(self, angle: Real) -> Shape:
-        E, swept = self.eccentricity, self.swept_volume()
-        gained = harmonic(angle, swept, 2 / 3)
-        V = swept / (self.compression_ratio - 1) + gained.x
-        housing = 2 * pi / 3 * (self.Rg + 9 * E**2 / (4 * self.Rg)) - 1.5 * ROOT3 * E * (1 - 2 * gained.x / swept)
-        return Shape(V, gained.dx, 2 * V / self.width + (housing + FLANK_OVER_CHORD * ROOT3 * self.Rg) * self.width)
+        rotor = self.rotor
+        outline = rotor.housing_arc(angle, rough=True) + FLANK_OVER_CHORD * rotor.chord
+        return rotor.chamber(angle, rotor.swept_volume / (self.compression_ratio - 1), outline)
 
     def openings(self, angle: Real) -> tuple[Real, Real]:
         inlet = port_opening(angle, self.inlet_open, self.inlet_close, self.ramp, self.period)
@@ -82,14 +106,13 @@ class WankelRotor(Engine):
         return eichelberg(chamber.gas.p, chamber.T, self.gas_speed_factor * apex_speed / 3)
 
     def leaks(self, chambers: list[Chamber]) -> list[list[Stream]]:
-        onward = [orifice(self.leak_area, chambers[i].gas, chambers[(i + 1) % 3].gas) for i in range(3)]
-        return [[onward[i - 1], onward[i].reversed()] for i in range(3)]
+        onward = ring_leaks(self.leak_area, [chamber.gas for chamber in chambers])
+        return [[lost.reversed()] for lost in ring_losses(onward)]
 
     def mechanics(self, chambers: list[Chamber]) -> tuple[Real, Real, Real]:
-        E, w, chord = self.eccentricity, self.shaft.w, ROOT3 * self.Rg * self.width
-        # Each flank's inward normal lies 2/3 of its chamber's angle behind the eccentric's inward direction.
-        self.F_tangential = chord * sum(c.gas.p * sin(2 / 3 * c.angle) for c in chambers)
-        self.F_radial = -chord * sum(c.gas.p * cos(2 / 3 * c.angle) for c in chambers)
-        self.F_bearing = sqrt(self.F_tangential**2 + (self.F_radial + self.m_rotor * E * w**2) ** 2)
+        rotor, w = self.rotor, self.shaft.w
+        self.F_tangential, self.F_radial = rotor.gas_force([(chamber.gas.p, chamber.angle) for chamber in chambers])
+        self.F_bearing = rotor.bearing_load(self.F_tangential, self.F_radial, self.m_rotor, w)
         friction = self.friction_torque(self.fmep_constant + self.fmep_per_speed * absolute(w))
-        return friction, 0.0, self.m_rotor * E**2 + self.J_rotor / 9
+        J = self.m_rotor * rotor.E**2 + self.J_rotor / 9  # the rotor turns at a third of the shaft's speed
+        return friction, 0.0, J

@@ -1,8 +1,31 @@
 """Link to a rig over Modbus TCP: in each step the inputs are written to holding registers, and the outputs read.
 
+Equations
+---------
+
 The link is the client. Each value is an IEEE 754 number of two registers, the high word first. In lock-step one more
 register follows the values on each side: the link writes a sequence number there, and reads until the rig has echoed
-it. Modbus has no authentication, so leave loopback only on a network that you trust.
+it.
+
+Assumptions
+-----------
+
+Modbus has no authentication, so leave loopback only on a network that you trust.
+
+Typical use
+-----------
+
+A controller or a rig in the loop, as in `refrigerator_hil` with `--set protocol=modbus`.
+
+Validation
+----------
+
+Comparative: a thermostat in its own process switches as the built-in one does. No physical rig was used.
+
+References
+----------
+
+None.
 """
 
 import logging

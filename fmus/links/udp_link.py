@@ -1,8 +1,30 @@
 """Link to a rig over UDP: in each step one frame goes out with the inputs, and one comes back with the outputs.
 
+Equations
+---------
+
 In lock-step the link waits for the answer to its own frame, and sends that again ten times within `timeout`. Otherwise
 it never waits, and takes the newest answer that has come. Frames from any other address than the rig's are not seen.
+
+Assumptions
+-----------
+
 The frames are neither encrypted nor signed, so leave loopback only on a network that you trust.
+
+Typical use
+-----------
+
+A controller or a rig in the loop, as in `refrigerator_hil`.
+
+Validation
+----------
+
+Comparative: a thermostat in its own process switches as the built-in one does. No physical rig was used.
+
+References
+----------
+
+None.
 """
 
 import socket

@@ -1,5 +1,8 @@
 """CO2 motor of a model aircraft: a pin on the piston lifts a ball valve, and the piston uncovers the exhaust ports.
 
+Equations
+---------
+
     dm/dt = mdot_in - mdot_out,    dU/dt = Hdot_in - Hdot_out - Q_wall - p dV/dt,    torque = (p - p_case) dV/dtheta
     inlet area = pi/4 (d_seat^2 - d_pin^2) while the travel x is below x_inlet
                  and if lift_limited, 0.7 pi d_seat (x_inlet - x) at most
@@ -7,23 +10,42 @@
     alpha = 0.0218 conductivity/bore (c_m bore rho/viscosity)^0.8,    c_m = stroke w/pi
 
 Both valves are real-fluid throats, as in `nozzle`. A blowdown to the air passes the triple point, so CO2 is continued
-to dry ice. All phases are in equilibrium. The cylinder starts full of the supply. There is no leakage, and the ball
-has no mass. After M. Yu. Elagin, Thermodynamics of Open Systems (2020), section 3.5; the defaults are his DP-03.
+to dry ice.
+
+Assumptions
+-----------
+
+All phases are in equilibrium. The cylinder starts full of the supply. There is no leakage, and the ball has no mass.
+
+Typical use
+-----------
+
+`co2_engine` and `co2_engine_bench`. The defaults are Elagin's DP-03.
+
+Validation
+----------
+
+Comparative: Elagin's printed revolutions, and a separate calculation of the same equations, of which four figures do
+not match. The lift of `co2_engine` was chosen to meet the maker's rating.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), section 3.5. Span and Wagner, J. Phys. Chem. Ref. Data 25 (1996).
 """
 
 from typing import ClassVar
 
 from thermofmu.fluids import FluidState
-from thermofmu.model import Experiment, Explicit, FlowPort, Input, Output, Parameter
-from thermofmu.model.maths import Real, absolute, both, maximum, minimum, pi, require, where
+from thermofmu.fluids.dry_ice import FreezingFluidChoice, WithDryIce
+from thermofmu.model import Experiment, Explicit, FlowPort, Output, Parameter
+from thermofmu.model.maths import Real, both, maximum, minimum, pi, require, where
 from thermofmu.physics.displacement import Chamber
-from thermofmu.physics.dry_ice import FreezingFluidChoice, WithDryIce
-from thermofmu.physics.volume_laws import crank_angle, disc_area, slider_crank
+from thermofmu.physics.volume_laws import crank_angle, disc_area, mean_piston_speed, slider_crank
+from thermofmu.physics.wall_heat import turbulent_pipe
 from thermofmu.physics.wet_expander import WetExpander
 
-
-class FeedPort(FlowPort):
-    p = Input(lambda unit: 30 * unit.fluid.room.p, "Pa", "pressure of the neighbour", min=0, nominal=1e5)
+BALL_GAP = 0.7  # the gap between ball and seat, over the ball's lift
 
 
 class Co2Motor(WetExpander):
@@ -54,7 +76,7 @@ class Co2Motor(WetExpander):
     conductivity = Parameter(0.0165, "W/(m.K)", "Conductivity of the gas; 0 for an adiabatic cylinder", min=0, max=10)
     viscosity = Parameter(1.45e-5, "Pa.s", "Viscosity of the gas", min=1e-7, max=1)
 
-    inlet = FeedPort.inlet("Supply")
+    inlet = FlowPort.inlet("Supply", start={"p": lambda unit: 30 * unit.fluid.room.p})
 
     inlet_open = Output("rad", "Angle at which the inlet opens")
     exhaust_open = Output("rad", "Angle at which the ports open")
@@ -65,17 +87,16 @@ class Co2Motor(WetExpander):
         return self.x_solid
 
     def areas(self, chamber: Chamber) -> tuple[Real, Real]:
-        edges = self.x_inlet, self.x_exhaust
         message = "x_inlet = {:g} m must be below x_exhaust = {:g} m, and that below the stroke"
-        require(both(edges[0] < edges[1], edges[1] < self.stroke), message, *edges)
-        require(self.d_pin < self.d_seat, "d_pin = {:g} m must be below d_seat = {:g} m", self.d_pin, self.d_seat)
-        closes, opens = (crank_angle(edge, self.stroke, self.rod) for edge in edges)
-        self.inlet_open, self.exhaust_open = 2 * pi - closes, opens
-        x, annulus = (
-            slider_crank(chamber.angle, self.stroke, self.rod).x,
-            disc_area(self.d_seat) - disc_area(self.d_pin),
+        require(
+            both(self.x_inlet < self.x_exhaust, self.x_exhaust < self.stroke), message, self.x_inlet, self.x_exhaust
         )
-        gap = 0.7 * pi * self.d_seat * maximum(self.x_inlet - x, 0.0)
+        require(self.d_pin < self.d_seat, "d_pin = {:g} m must be below d_seat = {:g} m", self.d_pin, self.d_seat)
+        closes, opens = (crank_angle(edge, self.stroke, self.rod) for edge in (self.x_inlet, self.x_exhaust))
+        self.inlet_open, self.exhaust_open = 2 * pi - closes, opens
+        x = slider_crank(chamber.angle, self.stroke, self.rod).x
+        annulus = disc_area(self.d_seat) - disc_area(self.d_pin)
+        gap = BALL_GAP * pi * self.d_seat * maximum(self.x_inlet - x, 0.0)
         seat = where(self.lift_limited, minimum(annulus, gap), annulus)
         ports = self.port_share * pi * self.bore * maximum(x - self.x_exhaust, 0.0)
         return (
@@ -84,5 +105,5 @@ class Co2Motor(WetExpander):
         )
 
     def heat_transfer(self, chamber: Chamber) -> Real:
-        reynolds = self.stroke * absolute(self.speed) / pi * self.bore * chamber.gas.rho / self.viscosity
-        return 0.0218 * self.conductivity / self.bore * maximum(reynolds, 1e-9) ** 0.8
+        Re = mean_piston_speed(self.stroke, self.speed) * self.bore * chamber.gas.rho / self.viscosity
+        return turbulent_pipe(self.conductivity, self.bore, Re)

@@ -1,5 +1,8 @@
 """Pneumatic vibrator: a striker that is its own valve, and hammers an anvil.
 
+Equations
+---------
+
 Chamber B lifts the striker by x, and chamber A above it is an air spring. As the striker rises it covers the supply
 holes of both, and then uncovers B's exhaust holes. The lag of filling and emptying keeps the oscillation going.
 
@@ -9,17 +12,36 @@ holes of both, and then uncovers B's exhaust holes. The lag of filling and empty
 An impact is located inside the step, and turns v into -restitution v. Counts and sums lose no blow between two steps.
 `regime` is 0 at rest, 1 for oscillation without blows, 2 for periodic blows and 3 for irregular ones.
 
-After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 15. The areas, volumes and numbers of holes are not
-published: the defaults were fitted to the one printed result, and are no particular machine.
+Assumptions
+-----------
+
+The anvil is rigid, and nothing leaks past the striker. The areas, volumes and numbers of holes are not published, so
+the defaults are no particular machine.
+
+Typical use
+-----------
+
+The scenario `pneumatic_vibrator`.
+
+Validation
+----------
+
+Comparative: Elagin's one printed result, to which the defaults were fitted, and a separate calculation of the same
+equations. Analytical: the work of the gas, and the isentropic air spring.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 15.
 """
 
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Discrete, Experiment, Explicit, Flow, HeatFlowPort, Output, Parameter, State, Unit
-from thermofmu.model.maths import Real, absolute, both, cos, maximum, negate, pi, require, sin, sqrt, tanh, where
+from thermofmu.model.maths import Real, absolute, both, cos, maximum, negate, pi, require, sin, sqrt, where
 from thermofmu.physics.air_line import AirLinePort, ExhaustPort
-from thermofmu.physics.chamber import Side, balance, net, orifice
+from thermofmu.physics.chamber import Side, balance, net, orifice, side
 from thermofmu.physics.constants import GRAVITY
-from thermofmu.physics.displacement import side
+from thermofmu.physics.friction import dry_friction
 from thermofmu.physics.valves import uncovered
 from thermofmu.physics.volume import filled
 from thermofmu.physics.volume_laws import disc_area
@@ -29,6 +51,10 @@ V_BLOW = 0.05  # m/s: a slower impact is no blow
 ALIKE = 0.02  # periodic blows differ by less than this in energy and interval
 MISSES = 4  # after so many strokes without a blow, the striker swings freely
 QUIET = 0.25  # s without a stroke, after which it is at rest
+LEAST_CUSHION = 0.1  # of A's volume; a striker that leaves less has over-travelled
+RELEASE = 1e-6  # of the weight: the force that lifts the striker off the anvil
+SHORTEST = 1e-9  # s between two blows
+AT_REST, SWINGING, PERIODIC, IRREGULAR = range(4)
 
 
 class ImpactVibrator(Unit):
@@ -102,7 +128,8 @@ class ImpactVibrator(Unit):
     def chamber(self, m: Real, U: Real, V: Real, S: Real) -> tuple[Side, Real, Real]:
         """The gas in a flat cylinder, its temperature, and the heat that it gets from the wall."""
         gas = self.fluid.rho_u(m / V, U / m)
-        return side(gas), gas.T, self.wall_heat * gas.rho * (2 * S + 2 * V * sqrt(pi / S)) * (self.wall.T - gas.T)
+        wall_area = 2 * S + 2 * V * sqrt(pi / S)
+        return side(gas), gas.T, self.wall_heat * gas.rho * wall_area * (self.wall.T - gas.T)
 
     def supply_area(self, count: Real, diameter: Real) -> Real:
         return self.Cd * count * maximum(disc_area(diameter) - uncovered(self.x - self.x_cover, diameter), 0.0)
@@ -112,7 +139,7 @@ class ImpactVibrator(Unit):
         message = (
             "the striker has over-travelled to x = {:.4g} m: raise V_A0 or the spring, or lower the supply pressure"
         )
-        require(V_A > 0.1 * self.V_A0, message, x)
+        require(V_A > LEAST_CUSHION * self.V_A0, message, x)
         A, self.T_A, Q_A = self.chamber(self.m_A, self.U_A, V_A, self.S_A)
         B, self.T_B, Q_B = self.chamber(self.m_B, self.U_B, self.V_B0 + self.S_B * x, self.S_B)
         supply, outside = (side(self.fluid.ph(port.p, port.h)) for port in (self.inlet, self.outlet))
@@ -128,18 +155,18 @@ class ImpactVibrator(Unit):
 
         weight, ambient = self.mass * GRAVITY, (self.S_B - self.S_A) * self.outlet.p
         gas = self.S_B * B.p - self.S_A * A.p - ambient
-        friction = (self.sliding * weight * absolute(cos(self.angle)) + self.seal_friction) * tanh(v / V_REST)
+        friction = dry_friction(self.sliding * weight * absolute(cos(self.angle)) + self.seal_friction, v, V_REST)
         force = gas - weight * sin(self.angle) - self.preload - self.spring * x - friction
         self.der.x, self.der.v = v, where(self.seated, 0.0, force / self.mass)
         self.P_gas, self.P_friction, self.P_ambient = gas * v, friction * v, ambient * v
         self.der.E_striker, self.der.E_anvil = self.P_gas - self.P_friction, 0.0
 
-        self.when(force, above=1e-6 * weight, provided=self.seated).then(seated=False)
+        self.when(force, above=RELEASE * weight, provided=self.seated).then(seated=False)
         self.strike()
         self.count_strokes()
 
     def strike(self) -> None:
-        speed, interval = -self.v, maximum(self.time - self.blow_time, 1e-9)
+        speed, interval = -self.v, maximum(self.time - self.blow_time, SHORTEST)
         rebound, energy = where(speed < V_REST, 0.0, self.restitution * speed), self.mass * speed**2 / 2
         absorbed = energy - self.mass * rebound**2 / 2
         alike = both(
@@ -149,9 +176,9 @@ class ImpactVibrator(Unit):
             "blows": self.blows + 1,
             "blow_energy": energy,
             "blow_time": self.time,
-            "frequency": where(self.regime > 1.5, 1 / interval, 0.0),
+            "frequency": where(self.regime >= PERIODIC, 1 / interval, 0.0),
             "misses": 0.0,
-            "regime": where(alike, 2.0, 3.0),
+            "regime": where(alike, PERIODIC, IRREGULAR),
         }
         self.when(self.x, below=0.0, provided=both(speed > 0, negate(self.seated))).then(
             x=0.0,
@@ -171,7 +198,9 @@ class ImpactVibrator(Unit):
             stroke=self.x,
             stroke_time=self.time,
             misses=self.misses + 1,
-            regime=where(swinging, 1.0, self.regime),
+            regime=where(swinging, SWINGING, self.regime),
             frequency=where(swinging, 0.0, self.frequency),
         )
-        self.when(self.time - self.stroke_time, above=QUIET, provided=self.regime > 0.5).then(regime=0.0, frequency=0.0)
+        self.when(self.time - self.stroke_time, above=QUIET, provided=self.regime > AT_REST).then(
+            regime=AT_REST, frequency=0.0
+        )

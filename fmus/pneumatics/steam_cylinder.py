@@ -1,29 +1,45 @@
 """Cylinder of a piston engine on wet steam, or any other boiling fluid, with timed poppet valves.
 
+Equations
+---------
+
     dm/dt = mdot_in - mdot_out,    dU/dt = Hdot_in - Hdot_out - Q_wall - p dV/dt,    torque = (p - p_case) dV/dtheta
     valve area = mu min(pi d^2/4, pi d lift) between its two angles,    Q_wall = alpha S (T - T_body)
 
-The charge is a homogeneous mixture in equilibrium, and may dry out into superheat or fill with liquid. Both valves are
-real-fluid throats, as in `nozzle`, so the flow flashes and chokes. `locked` reports a shut cylinder full of liquid;
-its pressure then climbs, and the run stops at p_limit. The cylinder starts full of the supply, and does not leak.
+Both valves are real-fluid throats, as in `nozzle`, so the flow flashes and chokes. `locked` reports a shut cylinder
+full of liquid; its pressure then climbs, and the run stops at p_limit. Angles count from top dead centre.
 
-Angles count from top dead centre. After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 9.
+Assumptions
+-----------
+
+The charge is a homogeneous mixture in equilibrium, and may dry out into superheat or fill with liquid. The cylinder
+starts full of the supply, and does not leak.
+
+Typical use
+-----------
+
+`steam_engine`; with another fluid, an organic Rankine or flash expander.
+
+Validation
+----------
+
+Comparative: against a separate calculation of the same equations. Analytical: the balances of a cycle, and constant
+entropy between the valves. Nothing was fitted or measured.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 9.
 """
 
 from typing import ClassVar
 
 from thermofmu.fluids import FluidChoice
-from thermofmu.model import Experiment, Explicit, Flow, FlowPort, Input, Parameter
-from thermofmu.model.maths import Real, pi, require
+from thermofmu.model import Experiment, Explicit, FlowPort, Parameter
+from thermofmu.model.maths import Real, pi
 from thermofmu.physics.displacement import Chamber
-from thermofmu.physics.valves import curtain_area
+from thermofmu.physics.valves import curtain_area, require_window
 from thermofmu.physics.wet_expander import WetExpander
-
-
-class SteamPort(FlowPort):
-    p = Input(1e6, "Pa", "pressure of the neighbour", min=0, nominal=1e5)
-    mdot = Flow("kg/s", "mass flow", brings="mass", nominal=0.05)
-    Hdot = Flow("W", "enthalpy flow", brings="energy", nominal=1e5)
 
 
 class SteamCylinder(WetExpander):
@@ -56,16 +72,18 @@ class SteamCylinder(WetExpander):
     mu_exhaust = Parameter(0.5, "1", "Its discharge coefficient", min=0, max=1)
     alpha = Parameter(0.0, "W/(m2.K)", "Heat-transfer coefficient of the wall", min=0, max=1e6)
 
-    inlet = SteamPort.inlet("Supply")
+    inlet = FlowPort.inlet("Supply", start={"p": 1e6}, nominal={"mdot": 0.05, "Hdot": 1e5})
 
     def areas(self, chamber: Chamber) -> tuple[Real, Real]:
-        def area(name: str, flag: str) -> Real:
-            opens, closes = getattr(self, f"{name}_open"), getattr(self, f"{name}_close")
-            require(closes > opens, f"{name}_open = {{:g}} rad must be below {name}_close = {{:g}} rad", opens, closes)
-            d, lift, mu = (getattr(self, f"{key}_{name}") for key in ("d", "lift", "mu"))
-            return mu * curtain_area(d, lift * self.timed(chamber, flag, opens, closes, self.ramp))
-
-        return area("inlet", "admitting"), area("exhaust", "exhausting")
+        require_window("inlet", self.inlet_open, self.inlet_close)
+        require_window("exhaust", self.exhaust_open, self.exhaust_close)
+        inlet = self.lift_inlet * self.timed(chamber, "admitting", self.inlet_open, self.inlet_close, self.ramp)
+        exhaust = self.lift_exhaust * self.timed(
+            chamber, "exhausting", self.exhaust_open, self.exhaust_close, self.ramp
+        )
+        return self.mu_inlet * curtain_area(self.d_inlet, inlet), self.mu_exhaust * curtain_area(
+            self.d_exhaust, exhaust
+        )
 
     def heat_transfer(self, chamber: Chamber) -> Real:
         return self.alpha

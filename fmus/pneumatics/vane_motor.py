@@ -1,5 +1,8 @@
 """Air motor with sliding vanes, radial or tilted. All its cells are followed, since they leak into each other.
 
+Equations
+---------
+
     V = L (F of the leading vane - F of the trailing one) + V_relief,    F the crescent's area behind a vane
     dm/dt = sum of mdot,    dU/dt = sum of Hdot - Q_wall - p dV/dt,    gas torque = sum of p dV/dtheta
     supply passage into the plenum: mdot = area sqrt(2 rho dp/zeta)
@@ -7,36 +10,54 @@
 The ports are ellipses in the bore, and pass air both ways. Air leaks over the tips, past the vanes' ends, and across
 the rotor's faces to the exhaust. Friction is that of the oil films at tips, ends, faces, journals and slots.
 
-Angles count from the line where rotor and bore touch. The defaults are those of the RS-32 drill. After M. Yu. Elagin,
-Thermodynamics of Open Systems (2020), ch. 14.
+Angles count from the line where rotor and bore touch.
+
+Assumptions
+-----------
+
+There is no dry friction, and no side load on the vanes. The leaks follow an empirical law of slits. The air is dry.
+
+Typical use
+-----------
+
+`vane_motor` and `vane_motor_start`. The defaults are those of the RS-32 drill.
+
+Validation
+----------
+
+Comparative: against a separate calculation of the same equations, and Elagin's printed geometry. Nothing was fitted or
+measured.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 14.
 """
 
 from typing import ClassVar
 
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Choice, Experiment, Explicit, Flow, FlowPort, Output, Parameter, ShaftFlowPort, State
-from thermofmu.model.maths import Real, clamp, cos, either, maximum, modulo, pi, require, sin, sqrt, where
+from thermofmu.model.maths import Real, both, clamp, cos, either, maximum, pi, require, sqrt, where
 from thermofmu.physics.air_line import AirLinePort, ExhaustPort
-from thermofmu.physics.chamber import LINEAR_BELOW, Side, Stream, carried, net, orifice
-from thermofmu.physics.displacement import Chamber, Mechanics, side
+from thermofmu.physics.chamber import LINEAR_BELOW, Side, Stream, carried, net, orifice, ring, ring_losses, side
+from thermofmu.physics.displacement import Chamber, Mechanics
 from thermofmu.physics.drives import ShaftDriven
+from thermofmu.physics.friction import face_friction, journal_friction
+from thermofmu.physics.leakage import EndLoss, slit_flow
 from thermofmu.physics.lines import line_flow
-from thermofmu.physics.valves import EndLoss, air_viscosity, slit_flow
-from thermofmu.physics.vanes import (
-    Blade,
-    Contact,
-    Vane,
-    face_friction,
-    journal_friction,
-    port_area,
-    spindle_oil_viscosity,
-    vane_at,
-)
+from thermofmu.physics.valves import require_window
+from thermofmu.physics.vane_geometry import Rotor, port_area
+from thermofmu.physics.vanes import Blade
+from thermofmu.physics.viscosity import air_viscosity, spindle_oil_viscosity
 from thermofmu.physics.volume import filled
 from thermofmu.physics.volume_laws import Shape, disc_area
 
 SLIT_ENDS = EndLoss(3.5, 1.2e-4, 0.5, 3)
 FACE_LEAK = 2.18  # the flow across both faces, over that of one straight slit
+NARROWEST = 1e-3  # of its gap: the width of the slit beside a vane that is all in its slot
+AJAR = 1e-4  # of r L: from this open area on, a port's throttling counts in full
+STILL = 1e-9  # kg/s; rounds off the magnitude of a leak
 
 
 class VaneMotor(ShaftDriven):
@@ -103,117 +124,105 @@ class VaneMotor(ShaftDriven):
         return self.vanes
 
     @property
-    def pitch(self) -> float:
-        return 2 * pi / self.vanes
+    def rotor(self) -> Rotor:
+        return Rotor(self.r, self.e, self.L, self.tilt, self.vanes)
+
+    @property
+    def blade(self) -> Blade:
+        return Blade(
+            r=self.r,
+            mouth=self.r * cos(self.tilt),
+            length=self.L,
+            thickness=self.vane_thickness,
+            height=self.vane_height,
+            mass=self.rho_vane * self.L * self.vane_thickness * self.vane_height,
+            end_gap=self.end_gap,
+            slot_gap=self.slot_gap,
+            spring=self.spring_force,
+            widest_film=self.lifted_gap,
+        )
 
     def ends(self) -> tuple[FlowPort, FlowPort]:
         return self.inlet, self.outlet
 
-    def lead(self, index: int) -> Real:
-        return index * self.pitch
-
-    def walls(self, angle: Real) -> tuple[Vane, Vane]:
-        """The trailing and the leading vane of the cell that begins at this angle."""
-        phi = modulo(angle, 2 * pi)
-        return vane_at(phi, self.r, self.e, self.tilt), vane_at(phi + self.pitch, self.r, self.e, self.tilt)
-
-    def shape(self, angle: Real) -> Shape:
-        back, front = self.walls(angle)
-        area, arc = front.crescent - back.crescent, (self.r + self.e) * (front.tip_angle - back.tip_angle)
-        wall = 2 * area + self.L * (self.pitch * self.r + arc + back.protrusion + front.protrusion)
-        return Shape(self.L * area + self.V_relief, self.L * (front.crescent_slope - back.crescent_slope), wall)
+    def shape_of(self, index: int, theta: Real) -> Shape:
+        return self.rotor.cell(*self.rotor.walls(theta, index), self.V_relief)
 
     def swept_volume(self) -> Real:
-        return self.shape(pi - self.pitch / 2).V - self.shape(-self.pitch / 2).V
+        half_pitch = self.rotor.pitch / 2
+        return self.shape_of(0, pi - half_pitch).V - self.shape_of(0, -half_pitch).V
 
     def start(self) -> None:
-        for port in ("inlet", "exhaust"):
-            opens, closes = getattr(self, f"{port}_open"), getattr(self, f"{port}_close")
-            require(closes > opens, f"{port}_open = {{:g}} rad must be below {port}_close = {{:g}} rad", opens, closes)
-        reach = self.e + sqrt((self.r + self.e) ** 2 - (self.r * sin(self.tilt)) ** 2) - self.r * cos(self.tilt)
+        require_window("inlet", self.inlet_open, self.inlet_close)
+        require_window("exhaust", self.exhaust_open, self.exhaust_close)
+        reach = self.rotor.greatest_protrusion
         message = "vane_height = {:g} m must exceed the greatest protrusion, {:g} m: raise it, or lower e"
         require(self.vane_height > reach, message, self.vane_height, reach)
         message = "slot_depth = {:g} m must lie between vane_height = {:g} m and r = {:g} m"
-        for holds in (self.slot_depth >= self.vane_height, self.slot_depth <= self.r):
-            require(holds, message, self.slot_depth, self.vane_height, self.r)
+        fits = both(self.slot_depth >= self.vane_height, self.slot_depth <= self.r)
+        require(fits, message, self.slot_depth, self.vane_height, self.r)
         super().start()
         self.m_plenum, self.U_plenum = filled(self.fluid.ph(self.inlet.p, self.inlet.h), self.V_plenum)
 
-    def plenum(self) -> Side:
-        return side(self.fluid.rho_u(self.m_plenum / self.V_plenum, self.U_plenum / self.m_plenum))
+    def equations(self) -> None:
+        supply = self.fluid.ph(self.inlet.p, self.inlet.h)
+        self.plenum = plenum = side(self.fluid.rho_u(self.m_plenum / self.V_plenum, self.U_plenum / self.m_plenum))
+        self.viscosity_over_air = supply.mu / air_viscosity(supply.T)
+        self.oil = where(self.oil_viscosity > 0, self.oil_viscosity, spindle_oil_viscosity(self.T_body))
+        self.walls = [self.rotor.walls(self.theta, cell) for cell in range(self.vanes)]
+        self.riding = [(vane, self.blade.contact(vane, self.speed, self.oil)) for vane, _ in self.walls]
+        super().equations()
+
+        # So far the inlet has what the cells draw. The plenum lies between that and the supply.
+        area, dp = disc_area(self.d_passage) / sqrt(self.zeta), supply.p - plenum.p
+        mdot, h = line_flow(area, dp, (supply.h, supply.rho), (plenum.h, plenum.rho), LINEAR_BELOW * supply.p)
+        self.der.m_plenum, self.der.U_plenum = mdot - self.inlet.mdot, mdot * h - self.inlet.Hdot
+        self.inlet.carry(mdot, h)
+        self.p_plenum = plenum.p
 
     def open_areas(self, chamber: Chamber) -> tuple[Real, Real]:
-        back, front = (vane.tip_angle for vane in self.walls(chamber.angle))
-        inlet = port_area(back, front, self.inlet_open, self.inlet_close, self.r + self.e, self.inlet_aspect)
-        exhaust = port_area(back, front, self.exhaust_open, self.exhaust_close, self.r + self.e, self.exhaust_aspect)
+        trailing, leading = (vane.tip_angle for vane in self.walls[chamber.index])
+        inlet = port_area(trailing, leading, self.inlet_open, self.inlet_close, self.rotor.bore, self.inlet_aspect)
+        exhaust = port_area(
+            trailing, leading, self.exhaust_open, self.exhaust_close, self.rotor.bore, self.exhaust_aspect
+        )
         return self.Cd * inlet, self.Cd * exhaust
 
     def slit(self, a: Side, b: Side, T: Real, gap: Real, width: Real, length: Real) -> Real:
         """The leak from a to b. The supply's viscosity is carried to T as air's would be."""
-        supply = self.fluid.ph(self.inlet.p, self.inlet.h)
-        viscosity = supply.mu / air_viscosity(supply.T) * air_viscosity(T)
-        length *= self.slit_friction * (1 + gap / maximum(width, 1e-3 * gap))
-        RT = where(a.p >= b.p, a.p / a.rho, b.p / b.rho)
-        return slit_flow(a.p, b.p, gap, width, length, RT, viscosity, SLIT_ENDS)
+        side_walls = 1 + gap / maximum(width, NARROWEST * gap)
+        RT, viscosity = where(a.p >= b.p, a.p / a.rho, b.p / b.rho), self.viscosity_over_air * air_viscosity(T)
+        return slit_flow(a.p, b.p, gap, width, length * self.slit_friction * side_walls, RT, viscosity, SLIT_ENDS)
 
     def breathe(self, chamber: Chamber, inlet: Side, outlet: Side) -> tuple[Stream, Stream]:
-        (area_in, area_out), gas = self.open_areas(chamber), chamber.gas
-        faces = FACE_LEAK * self.slit(gas, outlet, chamber.T, self.end_gap, self.pitch * self.r, self.r)
-        return orifice(area_in, self.plenum(), gas), net([orifice(area_out, gas, outlet), carried(faces, gas, outlet)])
+        (A_inlet, A_exhaust), gas = self.open_areas(chamber), chamber.gas
+        faces = FACE_LEAK * self.slit(gas, outlet, chamber.T, self.end_gap, self.rotor.pitch * self.r, self.r)
+        return orifice(A_inlet, self.plenum, gas), net([orifice(A_exhaust, gas, outlet), carried(faces, gas, outlet)])
 
     def throttling(self, chamber: Chamber, below_inlet: Real, above_outlet: Real) -> tuple[Real, Real]:
-        opened = [clamp(area / (1e-4 * self.r * self.L)) for area in self.open_areas(chamber)]
-        return opened[0] * below_inlet, opened[1] * above_outlet
-
-    def oil(self) -> Real:
-        return where(self.oil_viscosity > 0, self.oil_viscosity, spindle_oil_viscosity(self.T_body))
-
-    def blade(self) -> Blade:
-        size = self.L, self.vane_thickness, self.vane_height
-        mass, gaps = self.rho_vane * size[0] * size[1] * size[2], (self.end_gap, self.slot_gap)
-        return Blade(self.r, self.r * cos(self.tilt), *size, mass, *gaps, self.spring_force, self.lifted_gap)
-
-    def trailing(self, chambers: list[Chamber]) -> list[tuple[Vane, Contact]]:
-        vanes = [self.walls(chamber.angle)[0] for chamber in chambers]
-        return [(vane, self.blade().contact(vane, self.speed, self.oil())) for vane in vanes]
+        inlet, exhaust = (clamp(area / (AJAR * self.r * self.L)) for area in self.open_areas(chamber))
+        return inlet * below_inlet, exhaust * above_outlet
 
     def leaks(self, chambers: list[Chamber], inlet: Side) -> tuple[list[Stream], Real]:
-        """Each vane's leak is worked out once, from the cell behind it to the cell ahead."""
-        passing = []
-        for index, (vane, contact) in enumerate(self.trailing(chambers)):
-            behind, ahead = chambers[index - 1], chambers[index]
+        onward = []
+        for behind, ahead in ring(chambers):
+            vane, contact = self.riding[ahead.index]
             T = where(behind.gas.p >= ahead.gas.p, behind.T, ahead.T)
-            paths = (contact.film, self.L), (self.end_gap, vane.protrusion)
-            mdot = sum(self.slit(behind.gas, ahead.gas, T, gap, width, self.vane_thickness) for gap, width in paths)
-            passing.append(carried(mdot, behind.gas, ahead.gas))
-        lost = [net([passing[(i + 1) % self.vanes], passing[i].reversed()]) for i in range(self.vanes)]
-        return lost, sum(sqrt(stream.mdot**2 + 1e-18) for stream in passing)
+            over_tip = self.slit(behind.gas, ahead.gas, T, contact.film, self.L, self.vane_thickness)
+            past_ends = self.slit(behind.gas, ahead.gas, T, self.end_gap, vane.protrusion, self.vane_thickness)
+            onward.append(carried(over_tip + past_ends, behind.gas, ahead.gas))
+        return ring_losses(onward), sum(sqrt(stream.mdot**2 + STILL**2) for stream in onward)
 
     def mechanics(self, chambers: list[Chamber]) -> Mechanics:
-        w, blade, (vanes, contacts) = self.speed, self.blade(), zip(*self.trailing(chambers), strict=True)
+        w, blade, (vanes, contacts) = self.speed, self.blade, zip(*self.riding, strict=True)
         torques = (
             sum(contact.M_tip for contact in contacts),
             sum(contact.M_ends for contact in contacts),
             where(self.slot_loss, sum(contact.M_slot for contact in contacts), 0.0),
-            face_friction(w, self.oil(), self.r, self.end_gap),
-            journal_friction(w, self.oil(), self.journal_length, self.journal_diameter, self.journal_gap),
+            face_friction(w, self.oil, self.r, self.end_gap),
+            journal_friction(w, self.oil, self.journal_length, self.journal_diameter, self.journal_gap),
         )
         self.P_tips, self.P_ends, self.P_slots, self.P_faces, self.P_journals = (M * w for M in torques)
         self.tip_film, self.vane_contact_lost = contacts[0].film, either(*(contact.load <= 0 for contact in contacts))
-
-        slots = self.vanes * self.vane_thickness * self.slot_depth * (self.r - self.slot_depth / 2) ** 2
-        J, stored = self.rho_rotor * self.L * (pi * self.r**4 / 2 - slots), 0.0
-        for vane in vanes:
-            arm = vane.tip_radius - self.vane_height / 2
-            J += blade.mass * arm**2
-            stored += blade.mass * w * w * arm * (vane.protrusion + blade.mouth) * vane.slope / vane.tip_radius
-        return Mechanics(sum(torques), stored, J)
-
-    def equations(self) -> None:
-        super().equations()
-        # So far the inlet has what the cells draw. The plenum lies between that and the supply.
-        supply, plenum = side(self.fluid.ph(self.inlet.p, self.inlet.h)), self.plenum()
-        area, ends = disc_area(self.d_passage) / sqrt(self.zeta), ((supply.h, supply.rho), (plenum.h, plenum.rho))
-        fed = carried(line_flow(area, supply.p - plenum.p, *ends, LINEAR_BELOW * supply.p)[0], supply, plenum)
-        self.der.m_plenum, self.der.U_plenum = fed.mdot - self.inlet.mdot, fed.Hdot - self.inlet.Hdot
-        self.inlet.mdot, self.inlet.Hdot, self.p_plenum = fed.mdot, fed.Hdot, plenum.p
+        J = self.rotor.inertia(self.rho_rotor, self.vane_thickness, self.slot_depth) + sum(map(blade.inertia, vanes))
+        return Mechanics(sum(torques), sum(blade.inertia_torque(vane, w) for vane in vanes), J)

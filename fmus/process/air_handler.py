@@ -1,17 +1,38 @@
 """Mixer, fan and heater of a convective dryer.
 
+Equations
+---------
+
 The share `recirculation` (Kp) of the fan's mass flow comes back from the chamber, and the rest is fresh:
 
     Y_supply = Kp Y + (1 - Kp) Y_amb,      h_mix = Kp h + (1 - Kp) h_amb  ->  T_mix
     mdot = Vdot_fan p / (R T_mix),         h_supply = h_mix + P_heater / mdot
 
+Assumptions
+-----------
+
 The fan moves a fixed volume of the mixed air and adds no heat. The heater has no lag, and is off while the fan stands.
-After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 6.
+
+Typical use
+-----------
+
+With `drying_chamber`, in `dryer`.
+
+Validation
+----------
+
+Comparative: the whole dryer against a separate calculation of the same equations.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 6.
 """
 
 from thermofmu.model import Flow, Input, Output
 from thermofmu.model.maths import mix, where
-from thermofmu.physics.moist_air import AirFlowPort, MoistAirUnit, gas_constant
+from thermofmu.physics.moist_air import AirFlowPort, MoistAirUnit
+from thermofmu.physics.psychrometrics import gas_constant
 
 
 class AirHandler(MoistAirUnit):

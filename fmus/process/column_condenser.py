@@ -1,16 +1,39 @@
 """Total condenser of a water distillation column: one equilibrium stage with ammonia, carbon dioxide, an acid and a pH.
 
+Equations
+---------
+
     dn/dt = up_in - (QL + QD) c,   reflux = vapour from below - distillate
 
-c is a solute's concentration in the liquid, as on a stage of `column_section`. The level is constant, and no gas leaves
-by the vacuum pump.
+c is a solute's concentration in the liquid, as on a stage of `column_section`.
 
-After J. Carrasco Mantari (Lima, 1987), ch. 7.
+Assumptions
+-----------
+
+The level is constant, and no gas leaves by the vacuum pump.
+
+Typical use
+-----------
+
+The top of `column`.
+
+Validation
+----------
+
+Comparative: the column against the thesis's printed runs, from which their stage volumes were recovered, and against a
+separate calculation of the same equations. Analytical: the balances of solutes and of charge. No measured profile was
+compared.
+
+References
+----------
+
+J. Carrasco Mantari, thesis, Universidad Nacional de Ingeniería (Lima, 1987), ch. 7.
 """
 
 from thermofmu.model import Input, Parameter
 from thermofmu.model.maths import require
-from thermofmu.physics.stages import Drum, RisingIn, StreamOut
+from thermofmu.physics.solute_streams import RisingIn, StreamOut
+from thermofmu.physics.stages import Drum
 
 
 class ColumnCondenser(Drum):

@@ -1,21 +1,42 @@
 """Feed evaporator of a water distillation column, with a train of contaminant pulses.
 
+Equations
+---------
+
     solute flow = water * molar_volume * (c + pulse)
 
-The concentrations are those of the liquid that is supplied. All of its ammonia and carbon dioxide reach the column, and
-the share `carry_over` of its anion. Nothing is stored.
+The concentrations are those of the liquid that is supplied. The supply is held against the packing maker's limits at 25
+degC: pH 7 to 10, and under 1 ppm each of ammonia and of the anion, taken as chloride.
 
-The supply is held against the packing maker's limits at 25 degC: pH 7 to 10, and under 1 ppm each of ammonia and of the
-anion, taken as chloride. The limits on conductivity, nitrate, organics and oil are not covered.
+Assumptions
+-----------
 
-After J. Carrasco Mantari (Lima, 1987), ch. 6 and 7.
+All of its ammonia and carbon dioxide reach the column, and the share `carry_over` of its anion. Nothing is stored. The
+limits on conductivity, nitrate, organics and oil are not covered.
+
+Typical use
+-----------
+
+The feed of `column`, and with pulses that of `column_upset`.
+
+Validation
+----------
+
+Analytical: each pulse is delivered whole at any step.
+
+References
+----------
+
+J. Carrasco Mantari, thesis, Universidad Nacional de Ingeniería (Lima, 1987), ch. 6 and 7.
 """
 
 from thermofmu.model import Discrete, Flow, Input, Output, Parameter, Unit
 from thermofmu.model.maths import both, negate, require, where
 from thermofmu.physics.ionic import constants, solve_pH
-from thermofmu.physics.stages import StreamOut
+from thermofmu.physics.solute_streams import StreamOut
 
+#: The packing maker's limits, and the temperature at which they hold.
+PH_LOW, PH_HIGH, T_LIMITS = 7, 10, 298.15
 PPM_NH3, PPM_CHLORIDE = 0.0588, 0.0282  # mol/m3
 
 
@@ -55,14 +76,15 @@ class ColumnFeed(Unit):
 
     def equations(self) -> None:
         on, volume_flow = where(self.pulsing, 1.0, 0.0), self.water * self.molar_volume
-        c = self.c_NH3 + on * self.pulse_NH3, self.c_CO2 + on * self.pulse_CO2, self.c_anion + on * self.pulse_anion
-        NH3, CO2, anion = (volume_flow * each for each in c)
+        c_NH3, c_CO2 = self.c_NH3 + on * self.pulse_NH3, self.c_CO2 + on * self.pulse_CO2
+        c_anion = self.c_anion + on * self.pulse_anion
+        NH3, CO2, anion = volume_flow * c_NH3, volume_flow * c_CO2, volume_flow * c_anion
         self.supply.carry(self.water, (NH3, CO2, anion))
         self.feed.carry(self.water, (NH3, CO2, self.carry_over * anion))
         self.residue = (1 - self.carry_over) * anion
 
-        self.pH = solve_pH(constants(298.15, self.x), 0.0, *c)
-        self.within_limits = both(self.pH >= 7, self.pH <= 10, c[0] <= PPM_NH3, c[2] <= PPM_CHLORIDE)
+        self.pH = solve_pH(constants(T_LIMITS, self.x), 0.0, c_NH3, c_CO2, c_anion)
+        self.within_limits = both(self.pH >= PH_LOW, self.pH <= PH_HIGH, c_NH3 <= PPM_NH3, c_anion <= PPM_CHLORIDE)
 
         begin = self.pulse_start + self.pulses_done * self.pulse_period
         waiting = both(negate(self.pulsing), self.pulses_done + 0.5 <= self.pulses)

@@ -1,5 +1,8 @@
 """Section of a packed water distillation column, with ammonia, carbon dioxide, a strong acid and a pH on each stage.
 
+Equations
+---------
+
 Stages j = 1..n count from the foot. For the amount of each solute, with c in the liquid and g in the vapour:
 
     dn_j/dt = up_(j-1) + down_(j+1) - up_j - down_j + feed
@@ -8,31 +11,42 @@ Stages j = 1..n count from the foot. For the amount of each solute, with c in th
 Liquid and vapour are in equilibrium. Only un-ionised ammonia and carbon dioxide are volatile, and the pH closes the
 charge balance. So ammonia sinks in acid liquid and rises in alkaline liquid. The anion rises in drops alone.
 
+Assumptions
+-----------
+
 Hold-ups are constant, and water passes through with no delay. The feed is vapour. Entrained drops carry solute, but are
 not counted as water. Pressure, D2O fraction and entrainment are given: a `foot` value is that of the stage below the
 section, and a `head` value that of its top stage. The exposure outputs do not measure metal loss.
 
-After J. Carrasco Mantari (Lima, 1987), ch. 7, with the entrainment terms made conservative.
+Typical use
+-----------
+
+A stack of them between `reboiler` and `column_condenser`, as in `column`.
+
+Validation
+----------
+
+Comparative: the column against the thesis's printed runs, from which their stage volumes were recovered, and against a
+separate calculation of the same equations. Analytical: the balances of solutes and of charge. No measured profile was
+compared.
+
+References
+----------
+
+J. Carrasco Mantari, thesis, Universidad Nacional de Ingeniería (Lima, 1987), ch. 7, with the entrainment terms made
+conservative.
 """
 
 import numpy as np
 
 from thermofmu.model import Choice, Output, Parameter
-from thermofmu.model.maths import concat, maximum, mix, require, total, where
+from thermofmu.model.maths import maximum, mix, require, total, where
 from thermofmu.physics.ionic import molar_volume
-from thermofmu.physics.stages import (
-    SOLUTES,
-    FallingIn,
-    RisingIn,
-    Stages,
-    StreamIn,
-    StreamOut,
-    amount,
-    concentration,
-    extremes,
-    start_amount,
-    vapour_volume,
-)
+from thermofmu.physics.series import extremes, first, from_next, from_previous, last, one_further
+from thermofmu.physics.solute_streams import FallingIn, RisingIn, StreamIn, StreamOut
+from thermofmu.physics.stages import SOLUTES, Stages, amount, concentration, start_amount, vapour_volume
+
+NO_ENTRAINMENT = 1e-300  # stands in for zero as a divisor
 
 
 class ColumnSection(Stages):
@@ -85,12 +99,11 @@ class ColumnSection(Stages):
         T = self.prepare(p, x, mix(self.T_foot, self.T_head, share))
         self.v_liquid, self.v_vapour = molar_volume(T, x), vapour_volume(p, T)
 
-        hyperbola = self.E_foot * self.E_head / maximum(mix(self.E_head, self.E_foot, share), 1e-300)
+        hyperbola = self.E_foot * self.E_head / maximum(mix(self.E_head, self.E_foot, share), NO_ENTRAINMENT)
         E = where(self.E_hyperbolic, hyperbola, mix(self.E_foot, self.E_head, share))
         # The liquid that reaches the top stage is another unit's, so its molar volume is extrapolated.
         v_foot = molar_volume(self.temperature(self.p_foot, self.T_foot), self.x_foot)
-        v = concat(v_foot, self.v_liquid)
-        self.v_entrained = concat(v, 2 * v[n] - v[n - 1])[2:] * E / (1 - E)
+        self.v_entrained = one_further(v_foot, self.v_liquid) * E / (1 - E)
 
         self.above_feed = 1.0 * (stage - self.feed_stage > 0.5)
         self.below_feed = 1.0 * (stage - self.feed_stage <= -0.5)
@@ -107,9 +120,9 @@ class ColumnSection(Stages):
         up = [QG * g + QE * c for g, c in zip(stages.vapour, stages.liquid, strict=True)]
         down = [QL * c for c in stages.liquid]
         for s, solute in enumerate(SOLUTES):
-            arriving = concat(self.up_in.solutes[s], up[s])[:-1] + concat(down[s], self.down_in.solutes[s])[1:]
+            arriving = from_previous(self.up_in.solutes[s], up[s]) + from_next(self.down_in.solutes[s], down[s])
             setattr(self.der, solute, arriving - up[s] - down[s] + self.on_feed * self.feed.solutes[s])
             setattr(self, f"{solute}_held", total(getattr(self, solute)))
-        self.up_out.carry(self.up_in.water + added, [flow[-1] for flow in up])
-        self.down_out.carry(L_head - self.evaporation, [flow[0] for flow in down])
+        self.up_out.carry(self.up_in.water + added, [last(flow) for flow in up])
+        self.down_out.carry(L_head - self.evaporation, [first(flow) for flow in down])
         self.pH_min, self.pH_max = extremes(stages.pH)

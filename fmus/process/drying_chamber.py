@@ -1,5 +1,8 @@
 """Chamber of a continuous dryer: well-mixed moist air at constant pressure, a wall, and a thin wet web.
 
+Equations
+---------
+
     dm/dt        = supply - back - exhaust + evaporation         and likewise for the vapour alone
     dH/dt        = Hdot_supply - Hdot_back - Hdot_exhaust + evaporation h_water - hA_wall (T - T_wall)
     C dT_wall/dt = hA_wall (T - T_wall) - UA (T_wall - T_amb)
@@ -16,27 +19,41 @@ E is the evaporation from a web that is wet all along:
     saturation_deficit   E = betaF (min(p_sat(T), p) - p_vapour)/(R_vapour T), at constant enthalpy of the air. This
                          is Elagin's law; its betaF is a fitted number, and it does not dry in steam.
 
-There is no falling-rate period, no heat capacity of the dry web, no fog and no condensation. After M. Yu. Elagin,
-Thermodynamics of Open Systems (2020), ch. 6.
+Assumptions
+-----------
+
+There is no falling-rate period, no heat capacity of the dry web, no fog and no condensation.
+
+Typical use
+-----------
+
+With `air_handler`, in `dryer`.
+
+Validation
+----------
+
+Comparative: Elagin's calculated table, to which the water feed, betaF and the wall were fitted; a separate calculation
+of the same equations; and CoolProp's wet bulb. Analytical: the surface in pure steam. Nothing was measured.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 6.
 """
 
 from thermofmu.model import Choice, Discrete, Experiment, Flow, Input, Output, Parameter, State, Stiff
 from thermofmu.model.errors import InputError
-from thermofmu.model.maths import Real, both, clamp, concat, maximum, minimum, negate, tanh, total, where
+from thermofmu.model.maths import Real, both, clamp, maximum, minimum, negate, tanh, total, where
+from thermofmu.physics.constants import ICE_POINT
 from thermofmu.physics.heat import stored_heat
-from thermofmu.physics.moist_air import (
-    C_WATER,
-    ICE_POINT,
-    R_VAPOUR,
-    AirStoragePort,
-    MoistAirUnit,
-    gas_constant,
-    saturation_pressure,
-    vapour_pressure,
-)
+from thermofmu.physics.moist_air import AirStoragePort, MoistAirUnit
+from thermofmu.physics.psychrometrics import C_WATER, R_VAPOUR, gas_constant, saturation_pressure, vapour_pressure
+from thermofmu.physics.series import from_previous, last
 
 LAST_MOISTURE = 0.02  # a cell's evaporation fades out over about this moisture
 SETTLING = 10.0  # s; the exhaust takes back the solver's drift from m R T = p V in this time
+LEAST_AIR = 1e-9  # of the mass; keeps the humidity ratio finite in pure steam
+ROUNDING = 1e-9  # saturated air may pass its limit by this much
 
 
 def wet(unit: "DryingChamber") -> bool:
@@ -111,7 +128,7 @@ class DryingChamber(MoistAirUnit):
 
     def evaporation_if_wet(self, T: Real, Y: Real) -> Real:
         p_vapour, p_most = vapour_pressure(Y, self.p), minimum(saturation_pressure(T), self.p)
-        self.relative_humidity, self.supersaturated = p_vapour / p_most, p_vapour > p_most * (1 + 1e-9)
+        self.relative_humidity, self.supersaturated = p_vapour / p_most, p_vapour > p_most * (1 + ROUNDING)
         if not wet(self):
             return self.betaF * maximum(p_most - p_vapour, 0.0) / (R_VAPOUR * T)
         self.T_surface = self.air.wet_surface(T, Y, self.p)
@@ -123,19 +140,19 @@ class DryingChamber(MoistAirUnit):
         onward = self.m_cell * self.cells / self.residence_time
         w = onward / self.water_feed
         dried = E / self.cells * tanh(w / LAST_MOISTURE)
-        self.der.m_cell = concat(fed, onward)[:-1] - onward - dried
+        self.der.m_cell = from_previous(fed, onward) - onward - dried
         self.der.water_evaporated = self.evaporation = total(dried)
         self.moisture = maximum(w, 0.0)
-        self.residual_moisture = self.moisture[-1]
+        self.residual_moisture = last(self.moisture)
         self.m_web = self.water_web = total(self.m_cell)
-        self.mdot_web = self.water_flow_web = fed - onward[-1]
+        self.mdot_web = self.water_flow_web = fed - last(onward)
         self.Hdot_web = self.mdot_web * h_water
 
     def equations(self) -> None:
         air, supply, back = self.air, self.supply, self.back
         Y, h = clamp(self.m_vapour / self.m), self.H / self.m
         self.T = T = air.temperature(h, Y)
-        self.Y, self.humidity_ratio = Y, Y / maximum(1 - Y, 1e-9)
+        self.Y, self.humidity_ratio = Y, Y / maximum(1 - Y, LEAST_AIR)
         for port in (supply, back):
             port.p, port.h, port.Y = self.p, h, Y
 

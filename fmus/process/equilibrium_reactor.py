@@ -1,14 +1,37 @@
 """Steady reactor whose ideal gas leaves in chemical equilibrium.
 
+Equations
+---------
+
     g_j(T) + ln(x_j p/p0) = SUM_k a_jk pi_k          for each species j, with the potential pi_k of each element
     SUM_j a_jk (outlet_j - inlet_j) = 0              for each element k
     Q = Hdot_out - Hdot_in
 
 `mode` gives either T or Q; Q_set = 0 is the adiabatic reactor. No starting guess is needed. g_j comes from species
-data, or from equilibrium constants. Those hold at one temperature and have no enthalpies, so they allow no other
-T_set and give no heat. There are no solids or liquids.
+data, or from equilibrium constants. Those hold at one temperature and have no enthalpies, so they allow no other T_set
+and give no heat.
 
-After J. González Ludeña, report CALMOL-PH-41 (1984), whose gas from the decomposition of pyrite is the default feed.
+Assumptions
+-----------
+
+The gas is ideal, and there are no solids or liquids.
+
+Typical use
+-----------
+
+`pyrite_gas` and `pyrite_gas_report`. The default feed is the gas from the decomposition of pyrite.
+
+Validation
+----------
+
+Comparative: the report's example, and Cantera, to whose polynomials the species data were fitted. Analytical: the
+elements and the laws of mass action. Nothing was measured.
+
+References
+----------
+
+J. González Ludeña, report CALMOL-PH-41 (1984). Gordon and McBride, NASA RP-1311 (1994). Species data: McBride, Gordon
+and Reno, NASA TM-4513 (1993).
 """
 
 from typing import Any
@@ -17,7 +40,9 @@ from thermofmu.model import Choice, Output
 from thermofmu.model.errors import InputError
 from thermofmu.model.maths import absolute, require
 from thermofmu.physics.equilibrium import equilibrate, shifting_heat_capacity
-from thermofmu.physics.gas_streams import SteadyGasUnit, fractions, thermal
+from thermofmu.physics.gas_streams import T_GUESS, SteadyGasUnit, fractions, thermal
+
+SAME_TEMPERATURE = 0.01  # K
 
 
 class EquilibriumReactor(SteadyGasUnit):
@@ -36,9 +61,9 @@ class EquilibriumReactor(SteadyGasUnit):
         gas, ndot = self.gas, self.take_in()
         if gas.constants:
             message = f"T_set is {{:.6g}} K, but the constants hold at {gas.constants.T:g} K only"
-            require(absolute(self.T_set - gas.constants.T) < 0.01, message, self.T_set)
+            require(absolute(self.T_set - gas.constants.T) < SAME_TEMPERATURE, message, self.T_set)
         if self.mode == "heat":
-            n, T = equilibrate(gas, fractions(ndot), 1000.0, p=self.p, energy=self.molar_enthalpy(ndot, self.Q_set))
+            n, T = equilibrate(gas, fractions(ndot), T_GUESS, p=self.p, energy=self.molar_enthalpy(ndot, self.Q_set))
         else:
             n, T = equilibrate(gas, fractions(ndot), self.T_set, p=self.p)
         self.give_out(n, sum(ndot), T, self.p)

@@ -1,22 +1,46 @@
 """Rigid, well-stirred vessel whose ideal gas is in chemical equilibrium at every instant.
 
+Equations
+---------
+
     db_k/dt = SUM_j a_jk (inlet_j - outlet_j)          the atoms of each element k
     dU/dt   = Hdot_in - Hdot_out + Q + UA (T_wall - T)
     (b, U, V) -> T, p and the composition
     mdot    = mdot_draw + conductance max(p - p_back, 0)
 
-What leaves has the vessel's composition. The atoms are kept as the species in which they came in, which makes any
-state a possible one and is the composition itself if `chemistry` is frozen. The start is the gas x_start at T_start
-and p_start, brought to equilibrium there. There are no solids or liquids.
+What leaves has the vessel's composition. The atoms are kept as the species in which they came in, which makes any state
+a possible one and is the composition itself if `chemistry` is frozen. The start is the gas x_start at T_start and
+p_start, brought to equilibrium there.
+
+Assumptions
+-----------
+
+The gas is ideal, and there are no solids or liquids.
+
+Typical use
+-----------
+
+A purged or a sealed vessel, as in `pyrite_gas`.
+
+Validation
+----------
+
+Comparative: a closed vessel that cools, against Cantera, to whose polynomials the species data were fitted. Nothing was
+measured.
+
+References
+----------
+
+Gordon and McBride, NASA RP-1311 (1994). Species data: McBride, Gordon and Reno, NASA TM-4513 (1993).
 """
 
 from typing import Any
 
-from thermofmu.fluids.fluid import GAS_CONSTANT
+from thermofmu.fluids.constants import GAS_CONSTANT
 from thermofmu.model import Choice, Experiment, Flow, HeatStoragePort, Input, Output, Parameter, State, Stiff
 from thermofmu.model.maths import maximum, require
 from thermofmu.physics.equilibrium import equilibrate
-from thermofmu.physics.gas_streams import T_MIN, GasUnit, fractions
+from thermofmu.physics.gas_streams import T_GUESS, T_MIN, GasUnit, fractions
 
 
 class EquilibriumVessel(GasUnit):
@@ -52,22 +76,22 @@ class EquilibriumVessel(GasUnit):
             self.declare(f"b_{element}", Output("mol", f"Atoms of {element}", holds=element))
 
     def start(self) -> None:
-        shares = [getattr(self, f"x_start_{name}") for name in self.gas.names]
+        shares = self.per_species("x_start")
         require(sum(shares) > 0, "every x_start is zero; give the vessel a gas to start with")
         n = x = fractions(shares)
         if self.chemistry == "equilibrium":
             n = equilibrate(self.gas, x, self.T_start, p=self.p_start).n
         moles = self.p_start * self.V / (GAS_CONSTANT * self.T_start * sum(n))
-        vars(self).update({f"fed_{name}": moles * share for name, share in zip(self.gas.names, x, strict=True)})
+        self.set_per_species(self, "fed", [moles * share for share in x])
         self.U = moles * self.gas.energy(n, self.T_start)
 
     def equations(self) -> None:
         gas, ndot = self.gas, self.take_in()
-        fed = [getattr(self, f"fed_{name}") for name in gas.names]
+        fed = self.per_species("fed")
         moles, self.m = sum(fed), gas.mass(fed)
         require(moles > 0, "the vessel has run empty (m = {:.6g} kg)", self.m)
         if self.chemistry == "equilibrium":
-            n, T = equilibrate(gas, fractions(fed), 1000.0, v=self.V / moles, energy=self.U / moles)
+            n, T = equilibrate(gas, fractions(fed), T_GUESS, v=self.V / moles, energy=self.U / moles)
         else:
             n, T = fractions(fed), self.frozen_temperature(fractions(fed), self.U / moles, rigid=True)
         self.p, self.heat.T = moles * sum(n) * GAS_CONSTANT * T / self.V, T
@@ -76,6 +100,6 @@ class EquilibriumVessel(GasUnit):
         self.give_out(n, turnover * moles, T, self.p)
         self.Q_wall = self.UA * (self.T_wall - T)
         self.der.U = self.Hdot_in - self.Hdot_out + self.heat.Q + self.Q_wall
-        for name, inflow, amount in zip(gas.names, ndot, fed, strict=True):
-            setattr(self.der, f"fed_{name}", inflow - turnover * amount)
-        vars(self).update({f"b_{element}": amount for element, amount in gas.elements(fed).items()})
+        gains = [inflow - turnover * amount for inflow, amount in zip(ndot, fed, strict=True)]
+        self.set_per_species(self.der, "fed", gains)
+        self.set_per_element("b_{}", fed)

@@ -1,10 +1,33 @@
 """Heater, cooler or mixer of an ideal gas that does not react.
 
+Equations
+---------
+
     cp_j = A_j + B_j T + C_j T^2 + D_j/T^2
     Q = SUM_j ndot_j INT_T_mix^T cp_j dT = ndot cp_mean (T - T_mix)
 
-T_mix is the temperature of the two inlets mixed; the side inlet may stay open. `mode` gives either T or Q. Nothing
-condenses. After the program CALMOL in J. González Ludeña's report CALMOL-PH-41 (1984).
+T_mix is the temperature of the two inlets mixed; the side inlet may stay open. `mode` gives either T or Q.
+
+Assumptions
+-----------
+
+The gas is ideal, and nothing condenses.
+
+Typical use
+-----------
+
+The quench of `pyrite_gas`.
+
+Validation
+----------
+
+Comparative: its species data against Cantera, to whose polynomials they were fitted.
+
+References
+----------
+
+The program CALMOL in J. González Ludeña, report CALMOL-PH-41 (1984). Species data: McBride, Gordon and Reno, NASA
+TM-4513 (1993).
 """
 
 from collections.abc import Mapping

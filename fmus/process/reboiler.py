@@ -1,16 +1,39 @@
 """Reboiler of a water distillation column: one equilibrium stage with ammonia, carbon dioxide, a strong acid and a pH.
 
+Equations
+---------
+
     dn/dt = down_in - QG g - QW c,   bottoms = liquid from above - boil-up
 
-c and g are a solute's concentrations in liquid and vapour, as on a stage of `column_section`. The level is constant
-and no drops are entrained, so all of the anion leaves with the bottoms.
+c and g are a solute's concentrations in liquid and vapour, as on a stage of `column_section`.
 
-After J. Carrasco Mantari (Lima, 1987), ch. 7.
+Assumptions
+-----------
+
+The level is constant and no drops are entrained, so all of the anion leaves with the bottoms.
+
+Typical use
+-----------
+
+The foot of `column`.
+
+Validation
+----------
+
+Comparative: the column against the thesis's printed runs, from which their stage volumes were recovered, and against a
+separate calculation of the same equations. Analytical: the balances of solutes and of charge. No measured profile was
+compared.
+
+References
+----------
+
+J. Carrasco Mantari, thesis, Universidad Nacional de Ingeniería (Lima, 1987), ch. 7.
 """
 
 from thermofmu.model import Input, Parameter
 from thermofmu.model.maths import require
-from thermofmu.physics.stages import Drum, FallingIn, StreamOut
+from thermofmu.physics.solute_streams import FallingIn, StreamOut
+from thermofmu.physics.stages import Drum
 
 
 class Reboiler(Drum):

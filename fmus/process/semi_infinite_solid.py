@@ -1,10 +1,33 @@
 """Thick wall or still liquid, so deep that a change at its surface does not reach its far side.
 
+Equations
+---------
+
     Q = A e INT_0^t -T'(s) / sqrt(pi (t - s)) ds,      e = sqrt(k rho c)
 
 Q leaves the body, and T is the temperature of its surface, counted from T_start. The integral is a fixed set of lags,
-so every step costs the same. It holds from 0.1 ms to 3 hours after a change, and while `depth` is less than the body's
-thickness and its radius of curvature. The properties are constant; the defaults are those of liquid R11.
+so every step costs the same.
+
+Assumptions
+-----------
+
+It holds from 0.1 ms to 3 hours after a change, and while `depth` is less than the body's thickness and its radius of
+curvature. The properties are constant; the defaults are those of liquid R11.
+
+Typical use
+-----------
+
+On the heat port of a vessel, in the place of a thick wall.
+
+Validation
+----------
+
+Analytical: flux and heat after a step of the surface.
+
+References
+----------
+
+None: this is Duhamel's integral.
 """
 
 from thermofmu.model import Experiment, HeatFlowPort, Output, Parameter, State, Stiff, Unit

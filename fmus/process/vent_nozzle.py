@@ -1,19 +1,45 @@
 """Nozzle that lets a gas out to a back pressure or to vacuum.
 
+Equations
+---------
+
 The gas expands as a perfect gas with k = 1 + R/cv, and has no time to condense. With b = max(p_back/p, b*):
 
     mdot = opening Cd (pi d^2/4) p sqrt(2 k/((k - 1) R T) (b^(2/k) - b^((k + 1)/k))),    b* = (2/(k + 1))^(k/(k - 1))
 
-The law turns linear below the pressure difference dp_linear. Nothing flows back, since what is outside is not the
-fluid. The defaults are run 4 of NASA TN D-7480.
+The law turns linear below the pressure difference dp_linear.
+
+Assumptions
+-----------
+
+Nothing flows back, since what is outside is not the fluid.
+
+Typical use
+-----------
+
+On `vented_tank`, in `tank_venting`. The defaults are run 4 of NASA TN D-7480.
+
+Validation
+----------
+
+Analytical: the choked and the subsonic flow. Comparative: the thesis's printed run.
+
+References
+----------
+
+J. C. Alarcón Maldonado, thesis on tank venting in microgravity, UNAM. Labus, Aydelott and Amling, NASA TN D-7480
+(1974).
 """
 
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Experiment, Flow, Input, Output, Parameter, State, Unit
-from thermofmu.model.maths import both, maximum, minimum, pi
-from thermofmu.physics.lines import line_flow
+from thermofmu.model.maths import both, maximum, minimum
+from thermofmu.physics.lines import bernoulli_flow
 from thermofmu.physics.nozzle import critical_ratio, expansion_factor
 from thermofmu.physics.vapour_port import VapourFlowPort
+from thermofmu.physics.volume_laws import disc_area
+
+VACUUM = 1e-9  # Pa; stands in for zero as a divisor
 
 
 class VentNozzle(Unit):
@@ -36,10 +62,9 @@ class VentNozzle(Unit):
 
     def equations(self) -> None:
         inlet, R = self.inlet, self.fluid.R
-        k, ratio = 1 + R / inlet.cv, minimum(self.p_back / maximum(inlet.p, 1e-9), 1.0)
-        area = self.opening * self.discharge_coefficient * pi / 4 * self.diameter**2
-        supply = (inlet.h, inlet.p / (R * inlet.T))
-        incompressible = line_flow(area, maximum(inlet.p - self.p_back, 0.0), supply, supply, self.dp_linear)[0]
-        inlet.carry(incompressible * expansion_factor(ratio, k), inlet.h)
+        k, ratio = 1 + R / inlet.cv, minimum(self.p_back / maximum(inlet.p, VACUUM), 1.0)
+        area = self.opening * self.discharge_coefficient * disc_area(self.diameter)
+        rho, dp = inlet.p / (R * inlet.T), maximum(inlet.p - self.p_back, 0.0)
+        inlet.carry(bernoulli_flow(area, rho, dp, self.dp_linear) * expansion_factor(ratio, k), inlet.h)
         self.der.m_vented = self.mdot = inlet.mdot
         self.Hdot, self.choked = inlet.Hdot, both(area > 0, ratio < critical_ratio(k))

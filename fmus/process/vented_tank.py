@@ -1,5 +1,8 @@
 """Rigid tank of saturated liquid in microgravity, from which vapour is let out.
 
+Equations
+---------
+
 Without convection only a thin layer of the liquid takes part. The surface follows the saturation temperature, and the
 heat conducted to it out of a semi-infinite liquid evaporates more vapour:
 
@@ -12,11 +15,30 @@ heat conducted to it out of a semi-infinite liquid evaporates more vapour:
     step      q = e superheat / sqrt(pi t)                           an older model, which evaporates too little
     none      q = 0
 
-The history integral is a fixed set of lags, so every step costs the same. q is negative where vapour condenses. The
-vapour is uniform and stays a gas below its dew point; its volume and the surface are constant, and no heat passes
+The history integral is a fixed set of lags, so every step costs the same. q is negative where vapour condenses.
+
+Assumptions
+-----------
+
+The vapour is uniform and stays a gas below its dew point; its volume and the surface are constant, and no heat passes
 between them. Wall films and boiling in the bulk are not modelled: two flags tell when the model is out of its depth.
 
-After J. C. Alarcón Maldonado's thesis on tank venting (UNAM). The defaults are run 4 of NASA TN D-7480.
+Typical use
+-----------
+
+With `vent_nozzle`, in `tank_venting`. The defaults are run 4 of NASA TN D-7480.
+
+Validation
+----------
+
+Empirical, not fitted: in NASA's five tests the model ends below the measured pressure, so it is a lower bound.
+Comparative: the thesis, and a separate calculation of the same equations. Analytical: a constant outflow.
+
+References
+----------
+
+J. C. Alarcón Maldonado, thesis on tank venting in microgravity, UNAM. Labus, Aydelott and Amling, NASA TN D-7480
+(1974).
 """
 
 from functools import cached_property

@@ -1,5 +1,8 @@
 """Test-bench evaporator that reports its superheat, with a suction pump of constant volume flow.
 
+Equations
+---------
+
 One equilibrium volume (p, T) lies in a wall in an air stream. With f the liquid's share of the volume:
 
     wet = clamp(f/f_wet)
@@ -9,11 +12,29 @@ One equilibrium volume (p, T) lies in a wall in an air stream. With f the liquid
     T_outlet = T + (T_air - T) (1 - exp(-UA_superheat (1 - wet)/(cp_vapour mdot_suction)))
     p_outlet = p - dp
 
-The dry part of the coil superheats the vapour with heat taken straight from the air. The superheat refers to
-p_outlet. The suction fades out as p_outlet falls from twice p_cutout to p_cutout, so a shut valve leaves no vacuum.
+The dry part of the coil superheats the vapour with heat taken straight from the air. The superheat refers to p_outlet.
+The suction fades out as p_outlet falls from twice p_cutout to p_cutout, so a shut valve leaves no vacuum.
 
-There is no transport delay, so the bench shows a valve's steady behaviour but not whether it would hunt. All
-defaults are assumed, for about 3 kW of R134a.
+Assumptions
+-----------
+
+There is no transport delay, so the bench shows a valve's steady behaviour but not whether it would hunt. All defaults
+are assumed, for about 3 kW of R134a.
+
+Typical use
+-----------
+
+Behind `expansion_valve`, in `txv_bench`.
+
+Validation
+----------
+
+Comparative: the steady bench against a separate calculation of the same equations. Nothing was fitted or measured.
+
+References
+----------
+
+None.
 """
 
 from thermofmu.fluids import FluidChoice
@@ -21,6 +42,8 @@ from thermofmu.model import Experiment, Flow, Input, Output, Parameter, State, S
 from thermofmu.model.maths import clamp, exp, maximum, mix, require
 from thermofmu.physics.heat import stored_heat
 from thermofmu.physics.volume import Content, filled
+
+NO_FLOW = 1e-12  # kg/s; stands in for zero as a divisor
 
 
 class BenchEvaporator(Unit):
@@ -72,7 +95,7 @@ class BenchEvaporator(Unit):
 
         h_vapour, rho_vapour = content.vapour_outlet()
         mdot = self.Vdot * rho_vapour * clamp(self.p_outlet / self.p_cutout - 1)
-        transfer_units = self.UA_superheat * (1 - wet) / (self.cp_vapour * maximum(mdot, 1e-12))
+        transfer_units = self.UA_superheat * (1 - wet) / (self.cp_vapour * maximum(mdot, NO_FLOW))
         self.T_outlet = mix(self.T_air, T, exp(-transfer_units))
         self.superheat = self.T_outlet - self.fluid.nearest_saturation(self.p_outlet).vapour.T
 

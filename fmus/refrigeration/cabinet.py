@@ -1,12 +1,33 @@
 """Cabinet with a freezer (z) and a fresh-food compartment (f).
 
+Equations
+---------
+
     C_z dT_z/dt = UA_z (T_amb - T_z) + UA_zf (T_f - T_z) - Q_z + load_z
     C_f dT_f/dt = UA_f (T_amb - T_f) - UA_zf (T_f - T_z) - Q_f + load_f
 
-Each compartment is one temperature, whose heat capacity includes air, liner and shelves. The conductances are
-constant. Q_z and Q_f are the heat that the evaporator takes.
+Q_z and Q_f are the heat that the evaporator takes.
 
-After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 12, with the sign of the partition term corrected.
+Assumptions
+-----------
+
+Each compartment is one temperature, whose heat capacity includes air, liner and shelves. The conductances are constant.
+
+Typical use
+-----------
+
+In `refrigerator`. `door` and `food` join its loads.
+
+Validation
+----------
+
+Comparative: the whole refrigerator against a separate calculation of the same equations. Empirical: the energy of the
+OKA-6M, to which that machine's parameters were fitted.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 12, with the sign of the partition term corrected.
 """
 
 from thermofmu.model import Flow, HeatStoragePort, Input, Output, Parameter, State, Unit

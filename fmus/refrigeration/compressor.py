@@ -1,5 +1,8 @@
 """Hermetic piston compressor, averaged over its cycle, with the heat of its body.
 
+Equations
+---------
+
 The cylinder draws the shell's vapour (p_s, h_s, rho_s, s_s) and delivers against p_d:
 
     mdot = rho_s V_d n speed_ratio max(e0 - c ((p_d/p_s)^(1/k) - 1), 0)
@@ -7,16 +10,36 @@ The cylinder draws the shell's vapour (p_s, h_s, rho_s, s_s) and delivers agains
     h_d  = h(p_d, T_d),   T_d = max((T(p_d, s_s) + T_body)/2, T_sat(p_d))
     C_body dT_body/dt = P_el - mdot (h_d - h_s) - Q_body
 
-The pressure ratio counts as 1 at least. While the compressor is off its valves are tight. T_body lumps cylinder,
-winding and suction pipe; the shell and its oil are the `crankcase`. The defaults of e0, c and eta are fitted to the
-catalogue of an 8.8 cm3 R600a compressor.
+The pressure ratio counts as 1 at least.
+
+Assumptions
+-----------
+
+While the compressor is off its valves are tight. The efficiencies do not change with the speed. T_body lumps cylinder,
+winding and suction pipe; the shell and its oil are the `crankcase`.
+
+Typical use
+-----------
+
+With `crankcase`, in `refrigerator` and `compressor_rating`.
+
+Validation
+----------
+
+Empirical: the catalogue of an 8.8 cm3 R600a compressor, to which the defaults of e0, c and eta are fitted, and a rating
+of two others that their fits had not seen.
+
+References
+----------
+
+Danfoss Compressors' R600a quick reference, for the ratings.
 """
 
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Flow, FlowPort, HeatStoragePort, Input, Output, Parameter, State, Unit
 from thermofmu.model.maths import maximum, where
 from thermofmu.physics.compression import delivered_gas, electric_power, volumetric_efficiency
-from thermofmu.physics.heat import stored_heat
+from thermofmu.physics.heat import warm_body
 
 
 class Compressor(Unit):
@@ -56,12 +79,9 @@ class Compressor(Unit):
 
         self.eta_v = where(self.on, volumetric_efficiency(self.discharge.p / gas.p, self.e0, self.c, self.k), 0.0)
         mdot = gas.rho * self.V_d * self.n * self.speed_ratio * self.eta_v
-        self.P_el = where(
-            self.on, electric_power(mdot, isentropic.h - gas.h, self.P0 * self.speed_ratio, self.eta), 0.0
-        )
+        P_running = electric_power(mdot, isentropic.h - gas.h, self.P0 * self.speed_ratio, self.eta)
+        self.P_el = where(self.on, P_running, 0.0)
         self.suction.carry(mdot, gas.h)
         self.discharge.carry(mdot, delivered.h)
-        self.der.T_body = (self.P_el + self.suction.Hdot - self.discharge.Hdot - self.body.Q) / self.C_body
-
-        self.body.T, self.T_discharge, self.h_discharge = self.T_body, delivered.T, delivered.h
-        self.E = stored_heat(self.C_body, self.T_body)
+        self.T_discharge, self.h_discharge = delivered.T, delivered.h
+        warm_body(self, self.P_el + self.suction.Hdot - self.discharge.Hdot)

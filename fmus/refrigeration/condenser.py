@@ -1,5 +1,8 @@
 """Air-cooled condenser: one equilibrium volume inside a tube wall.
 
+Equations
+---------
+
 With f the liquid's share of the volume and x the vapour's share of the mass:
 
     dm/dt = mdot_in - mdot_out
@@ -9,13 +12,32 @@ With f the liquid's share of the volume and x the vapour's share of the mass:
     Q_wall = (UA_dry + (UA_wet - UA_dry) clamp(f/f_seal)) (T - T_wall)
     Q_air  = UA_air (1 - clamp((f - f_seal)/(1 - f_seal))) (T_wall - T_amb)      backed-up liquid blanks off area
 
-The outlet is what makes a capillary regulate. Below f_seal it takes vapour along, all vapour at f = 0. Above f_seal
-it delivers liquid, subcooled towards the room by
+The outlet is what makes a capillary regulate. Below f_seal it takes vapour along, all vapour at f = 0. Above f_seal it
+delivers liquid, subcooled towards the room by
 
     dT = D (1 - exp(-K_T y/D)),   D = T - T_amb,   y = (1 - f_seal/f) (1 - x)/x
 
-There is no pressure drop and no separate desuperheating zone. After M. Yu. Elagin, Thermodynamics of Open Systems
-(2020), ch. 12; the seal, the blanking and the bound on the subcooling are additions.
+Assumptions
+-----------
+
+There is no pressure drop and no separate desuperheating zone. The conductances are constant.
+
+Typical use
+-----------
+
+In `refrigerator`.
+
+Validation
+----------
+
+Comparative: the whole refrigerator against a separate calculation of the same equations. Empirical: the energy of the
+OKA-6M, to which that machine's parameters were fitted.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 12. The seal, the blanking and the bound on the subcooling are
+additions.
 """
 
 from thermofmu.fluids import FluidChoice
@@ -23,6 +45,8 @@ from thermofmu.model import Flow, Input, Output, Parameter, State, StoragePort, 
 from thermofmu.model.maths import clamp, exp, maximum, minimum, mix, where
 from thermofmu.physics.heat import stored_heat
 from thermofmu.physics.volume import Content, filled
+
+TINY = 1e-9  # stands in for zero in D and x, which are divisors
 
 
 class Condenser(Unit):
@@ -64,8 +88,8 @@ class Condenser(Unit):
         T, f, x = content.T, content.f, content.x
 
         T_liquid = minimum(T, content.liquid.T)
-        D = maximum(T_liquid - self.T_amb, 1e-9)
-        y = (1 - self.f_seal / maximum(f, self.f_seal)) * (1 - x) / maximum(x, 1e-9)
+        D = maximum(T_liquid - self.T_amb, TINY)
+        y = (1 - self.f_seal / maximum(f, self.f_seal)) * (1 - x) / maximum(x, TINY)
         self.subcooling = D * (1 - exp(-self.K_T * y / D))
         sealed = f > self.f_seal
         h_drawn = content.liquid_outlet(self.f_seal)

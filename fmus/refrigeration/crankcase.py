@@ -1,5 +1,8 @@
 """Shell of a hermetic compressor: refrigerant vapour over an oil sump that releases and absorbs it.
 
+Equations
+---------
+
 Vapour (m, U) and sump (m_dissolved, E_sump) have their own temperatures. With w the refrigerant's share of the sump:
 
     release = phi F (p_eq(w, T_oil) - p)/sqrt(2 pi R T_oil),   h_r = h(p, T_oil) if positive, else the vapour's
@@ -11,11 +14,30 @@ Vapour (m, U) and sump (m_dissolved, E_sump) have their own temperatures. With w
 
 p_eq = a(w, T) p_sat(T). R12 has a table for mineral oil. Other fluids use a = y exp((b0 + b1 (300/T - 1)) (1 - y)^2)
 with y = w/(w + r (1 - w)): the defaults are fits for R600a and R134a in ester oils, and Raoult's law for the rest.
-The oil does not evaporate or circulate, and there is no heat of mixing. Liquid that returns stays in the vapour space
-until it boils or dissolves.
 
-The unit starts at rest at T_start, in equilibrium with a circuit of V_rest more volume that holds `charge` in all; p_eq
-is then the standing pressure. After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 4.
+Assumptions
+-----------
+
+The oil does not evaporate or circulate, and there is no heat of mixing. Liquid that returns stays in the vapour space
+until it boils or dissolves. Both values of phi are assumed.
+
+Typical use
+-----------
+
+In `refrigerator` and `crankcase_pumpdown`. The unit starts at rest at T_start, in equilibrium with a circuit of V_rest
+more volume that holds `charge` in all; p_eq is then the standing pressure.
+
+Validation
+----------
+
+Empirical: measured solubilities, to which r, b0 and b1 are fitted, and the OKA-6M's standing pressure, to which V is.
+Comparative: a pump-down against a separate calculation of the same equations. No measured transient was compared.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 4. Solubilities: Marcelino Neto and Barbosa, Int. J. Refrig.
+31 (2008) 34; Wahlström and Vamling, J. Chem. Eng. Data 44 (1999) 823.
 """
 
 from thermofmu.fluids import FluidChoice
@@ -50,11 +72,11 @@ class Crankcase(Unit):
     rho_oil = Parameter(900.0, "kg/m3", "Oil density", min=500, max=2000)
     c_oil = Parameter(1900.0, "J/(kg.K)", "Specific heat of the oil", min=500, max=4000)
     r = Parameter(
-        lambda u: default_fit(u.fluid)[0], "1", "Solubility: ratio of molar masses", min=1e-3, max=10, exists=fitted
+        lambda u: default_fit(u.fluid).r, "1", "Solubility: ratio of molar masses", min=1e-3, max=10, exists=fitted
     )
-    b0 = Parameter(lambda u: default_fit(u.fluid)[1], "1", "Solubility: constant", min=-5, max=2, exists=fitted)
+    b0 = Parameter(lambda u: default_fit(u.fluid).b0, "1", "Solubility: constant", min=-5, max=2, exists=fitted)
     b1 = Parameter(
-        lambda u: default_fit(u.fluid)[2], "1", "Solubility: slope in 300 K/T", min=-10, max=10, exists=fitted
+        lambda u: default_fit(u.fluid).b1, "1", "Solubility: slope in 300 K/T", min=-10, max=10, exists=fitted
     )
     F = Parameter(0.015, "m2", "Surface of the sump", min=0, max=1)
     phi_running = Parameter(1e-4, "1", "Evaporation coefficient of the stirred sump", min=0, max=1)
@@ -127,7 +149,7 @@ class Crankcase(Unit):
         self.der.E_sump = -Hdot_release + body_to_oil - oil_to_shell
         self.der.T_shell = (gas_to_shell + oil_to_shell - self.Q_room) / self.C_shell
 
-        self.inlet.publish(p, h, rho, content.compliance(h, self.m))
+        content.publish([(self.inlet, h, rho)], p, self.m, self.der.m, self.der.U)
         self.outlet.p, self.outlet.h = p, h
         self.p, self.T, self.T_oil, self.w = p, T, T_oil, sump.fraction(self.m_dissolved)
         self.E_shell = stored_heat(self.C_shell, self.T_shell)

@@ -1,7 +1,30 @@
 """Defrost control, between the thermostat and the compressor.
 
+Equations
+---------
+
 Once the compressor has run for `interval` in all, it is stopped and the heater switched on, until the plate has reached
 T_end or `longest` has passed. The compressor then waits for `drip_time`.
+
+Assumptions
+-----------
+
+The control counts running time, and does not sense the frost. The defaults are assumed.
+
+Typical use
+-----------
+
+With `frost`, in `refrigerator_frost`.
+
+Validation
+----------
+
+None but that each defrost clears the plate, with the compressor stopped.
+
+References
+----------
+
+None.
 """
 
 from thermofmu.model import Discrete, Experiment, Flow, Input, Output, Parameter, State, Unit

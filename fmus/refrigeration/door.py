@@ -1,5 +1,8 @@
 """A compartment's door: the heat and the water that room air brings in.
 
+Equations
+---------
+
 While the door is open, the heavier cold air falls out (Gosney and Olama, 1975). Liner and shelves cool the room air
 that takes its place. With x the share of room air in the compartment, and Y the water per mass of air:
 
@@ -7,18 +10,39 @@ that takes its place. With x the share of room air in the compartment, and Y the
     V dx/dt = Vdot (1 - x) - UA x/(rho cp)
     Q = UA x (T_amb - T),   water = UA/cp x max(Y_amb - Y_sat(T), 0)
 
-So a short opening costs one filling of air, and a long one the convection on the inner surfaces. The water either
-condenses in the compartment and drains, which adds its latent heat to the load, or goes on to `frost`.
+So a short opening costs one filling of air, and a long one the convection on the inner surfaces.
+
+Assumptions
+-----------
+
+The water either condenses in the compartment and drains, which adds its latent heat to the load, or goes on to `frost`.
+The room is still, and the air has a constant density.
+
+Typical use
+-----------
+
+`refrigerator_doors` and `refrigerator_frost`.
+
+Validation
+----------
+
+Analytical: the heat of a long opening and of one filling. Comparative: the humidity against CoolProp. Nothing was
+fitted or measured.
+
+References
+----------
+
+Gosney and Olama, Proc. Inst. Refrig. 72 (1975).
 """
 
 from thermofmu.model import Flow, Input, Parameter, State, Unit
 from thermofmu.model.maths import maximum, minimum, sqrt, where
 from thermofmu.physics.constants import GRAVITY
 from thermofmu.physics.frost import saturated_humidity
-from thermofmu.physics.moist_air import LATENT_AT_ICE_POINT
+from thermofmu.physics.psychrometrics import CP_AIR, LATENT_AT_ICE_POINT
 
-CP_AIR = 1006.0
-RHO_AIR = 1.25
+RHO_AIR = 1.25  # kg/m3
+GOSNEY_OLAMA = 0.221
 
 
 class Door(Unit):
@@ -43,7 +67,7 @@ class Door(Unit):
     def equations(self) -> None:
         ratio = minimum(self.T / self.T_amb, 1.0)
         falling = sqrt(GRAVITY * self.height * (1 - ratio)) * (2 / (1 + ratio ** (-1 / 3))) ** 1.5
-        Vdot = where(self.open, 0.221 * self.width * self.height * falling, 0.0) + self.Vdot_gasket
+        Vdot = where(self.open, GOSNEY_OLAMA * self.width * self.height * falling, 0.0) + self.Vdot_gasket
         self.der.x = (Vdot * (1 - self.x) - self.UA * self.x / (RHO_AIR * CP_AIR)) / self.V
 
         excess = saturated_humidity(self.T_amb, self.humidity) - saturated_humidity(self.T)

@@ -1,5 +1,8 @@
 """Freezer (1) and fresh-food (2) evaporators in series, with the suction line and its heat exchanger.
 
+Equations
+---------
+
 Each section is an equilibrium volume in a wall. With f the liquid's share of its volume:
 
     Q_i = UA_wet_i (0.05 + 0.95 clamp(f/f_wet)) (T_wall_i - T_i)                 dry-out
@@ -12,19 +15,36 @@ Reverse flow carries vapour only. The suction gas takes from the capillary's str
 
     Q_hx = eps max(min(mdot_suction (h(p_2, T_liquid) - h_out), mdot_in (h_in - h'(p_2))), 0)
 
-The two sections are one unit because they equalise within milliseconds. The suction line is nearly as fast, so it
-works against the shell's predicted pressure, through a compliant port.
+Assumptions
+-----------
 
-After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 12, with the signs of the freezer wall corrected;
-dry-out, carry-over, the line law and the heat exchanger's law are additions.
+Each section has one pressure and constant conductances. The two are one unit because they equalise within milliseconds.
+
+Typical use
+-----------
+
+In `refrigerator`. The suction line equalises nearly as fast, so it works against the shell's predicted pressure,
+through a compliant port.
+
+Validation
+----------
+
+Comparative: the whole refrigerator against a separate calculation of the same equations. Empirical: the energy of the
+OKA-6M, to which that machine's parameters were fitted.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 12, with the signs of the freezer wall corrected. Dry-out,
+carry-over, the line law and the heat exchanger's law are additions.
 """
 
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import CompliantFlowPort, Flow, HeatFlowPort, Input, Output, Parameter, State, StoragePort, Unit
 from thermofmu.model.maths import Real, clamp, maximum, minimum, mix, where
 from thermofmu.physics.heat import stored_heat
-from thermofmu.physics.lines import Supply, line_flow
-from thermofmu.physics.volume import Content, filled
+from thermofmu.physics.lines import line_flow
+from thermofmu.physics.volume import Content, Delivery, filled
 
 DRY_SHARE = 0.05  # of the wet conductance
 HX_ONSET = 0.1  # K; the exchanger's heat fades over this last difference, where it would otherwise jump
@@ -89,7 +109,7 @@ class Evaporator(Unit):
         mdot_12, h_12 = line_flow(self.A_12, one.p - two.p, self.forward(one), two.vapour_outlet(), self.dp0)
         mdot_out, h_out = line_flow(self.A_suction, two.p - shell.p_predicted, leaving, (shell.h, shell.rho), self.dp0)
 
-        gas_could_take = maximum(mdot_out, 0.0) * (self.fluid.vapour(two.p, self.T_liquid).h - leaving[0])
+        gas_could_take = maximum(mdot_out, 0.0) * (self.fluid.vapour(two.p, self.T_liquid).h - leaving.h)
         stream_could_give = where(inlet.mdot > 0, inlet.Hdot - inlet.mdot * two.liquid.h, 0.0)
         warmer = clamp((self.T_liquid - two.T) / HX_ONSET)
         self.Q_hx = self.eps * warmer * maximum(minimum(gas_could_take, stream_could_give), 0.0)
@@ -107,14 +127,14 @@ class Evaporator(Unit):
         self.der.T_wall_1 = (Q_1z + Q_1f - Q_1) / self.C_1
         self.der.T_wall_2 = (Q_2f - Q_2) / self.C_2
 
-        inlet.p, inlet.h = one.p, one.vapour_outlet()[0]
+        inlet.p, inlet.h = one.p, one.vapour_outlet().h
         shell.mdot, shell.Hdot = mdot_out, mdot_out * h_out + self.Q_hx
         self.freezer.Q, self.fresh_food.Q = Q_1z, Q_1f + Q_2f
         self.p_1, self.T_1, self.f_1 = one.p, one.T, one.f
-        self.p_2, self.T_2, self.f_2, self.h_2 = two.p, two.T, two.f, leaving[0]
+        self.p_2, self.T_2, self.f_2, self.h_2 = two.p, two.T, two.f, leaving.h
         self.E_walls = stored_heat(self.C_1, self.T_wall_1) + stored_heat(self.C_2, self.T_wall_2)
 
-    def forward(self, section: Content) -> Supply:
+    def forward(self, section: Content) -> Delivery:
         return section.vapour_outlet(carry_over=clamp((section.f - self.f_hold) / self.f_span))
 
     def wetted(self, section: Content) -> Real:

@@ -1,5 +1,8 @@
 """Thermostatic expansion valve, equalised internally or externally, with a pressure limit and a bleed.
 
+Equations
+---------
+
 The bulb holds the machine's own refrigerant. Its pressure works against the sensed pressure and a spring:
 
     dT_bulb/dt = (T_outlet - T_bulb)/tau_bulb
@@ -11,8 +14,28 @@ p_sensed is the valve's own outlet pressure, or p_equaliser if `external`. rho i
 gas cuts the capacity. Y is 1 for liquid and for vapour fractions up to 0.5, and from there goes linearly over to the
 expansion factor of a gas nozzle, which chokes. The flow may reverse, and is linear in dp below dp0.
 
-The evaporator must report its superheat: one that always delivers saturated vapour keeps the valve shut. There is no
-hysteresis and no cross-charged bulb. All defaults are assumed; they make the valve half open at 3 kW of R134a.
+Assumptions
+-----------
+
+There is no hysteresis and no cross-charged bulb. All defaults are assumed; they make the valve half open at 3 kW of
+R134a.
+
+Typical use
+-----------
+
+In `txv_bench`. The evaporator must report its superheat: one that always delivers saturated vapour keeps the valve
+shut.
+
+Validation
+----------
+
+Comparative: the steady bench against a separate calculation of the same equations, and the flow of vapour against
+CoolProp's isentrope. Nothing was fitted or measured.
+
+References
+----------
+
+None.
 """
 
 from thermofmu.fluids import FluidChoice

@@ -1,9 +1,32 @@
 """Food that is put into a compartment, as one temperature. Its water freezes over a range of temperatures.
 
+Equations
+---------
+
     dE/dt = -UA (T - T_compartment)      while it is inside
     E = m (c (T - T_freezing) - water_share L frozen),   frozen = clamp((T_freezing - T)/freezing_range)
 
-c is c_fresh above T_freezing and c_frozen below. Outside the cabinet it keeps its temperature.
+c is c_fresh above T_freezing and c_frozen below.
+
+Assumptions
+-----------
+
+Outside the cabinet it keeps its temperature. It gives off no water, and its conductance is constant.
+
+Typical use
+-----------
+
+On a load of `cabinet`, as in `refrigerator_food`.
+
+Validation
+----------
+
+Analytical: the sensible and the latent heat that it gives up.
+
+References
+----------
+
+None: the law is a textbook one.
 """
 
 from thermofmu.model import Flow, Input, Output, Parameter, State, Unit

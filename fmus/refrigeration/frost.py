@@ -1,19 +1,42 @@
 """Frost on an evaporator's plate, with the defrost heater. It stands between the compartment and the evaporator.
 
+Equations
+---------
+
 Plate and frost have one temperature. Energies count from liquid water at 0 degC:
 
     dm/dt = deposit - melt,     melt = UA_melt max(T - T_0, 0)/L_ice  while there is frost
     dE/dt = Q_air - Q_evaporator + P_heater + deposit L_vapour,     E = (C + m c_ice) (T - T_0) - m L_ice
     Q_air = (T_air - T)/(1/UA_air + thickness/(k A)),     thickness = m/(density A)
 
-k follows from the density (Yonko and Sepsy, 1967). The layer is even, and neither densifies nor sublimes. Melt water
-drains at once.
+k follows from the density (Yonko and Sepsy, 1967).
+
+Assumptions
+-----------
+
+The layer is even, and neither densifies nor sublimes. Melt water drains at once.
+
+Typical use
+-----------
+
+With `door` and `defrost_control`, in `refrigerator_frost`.
+
+Validation
+----------
+
+Comparative: a bare plate against the stock evaporator. Nothing was fitted or measured.
+
+References
+----------
+
+Yonko and Sepsy, ASHRAE Trans. 73 (1967).
 """
 
 from thermofmu.model import Flow, HeatFlowPort, HeatStoragePort, Input, Output, Parameter, State, Unit
 from thermofmu.model.maths import clamp, maximum
+from thermofmu.physics.constants import ICE_POINT
 from thermofmu.physics.frost import C_ICE, LATENT_OF_ICE, frost_conductivity
-from thermofmu.physics.moist_air import ICE_POINT, LATENT_AT_ICE_POINT
+from thermofmu.physics.psychrometrics import LATENT_AT_ICE_POINT
 
 LAST_FROST = 1e-3  # kg; melting fades over this, as the plate falls bare
 

@@ -1,9 +1,32 @@
 """Test rig for a hermetic compressor: it holds a rating point, and gives the cooling capacity.
 
+Equations
+---------
+
 It feeds the shell with vapour at p_sat(T_evap) and T_suction through a wide line, and takes the discharge at
 p_sat(T_cond). The capacity is what that flow would take up from liquid at T_liquid:
 
     capacity = mdot (h(p_suction, T_suction) - h(p_discharge, T_liquid))
+
+Assumptions
+-----------
+
+The pressures and temperatures are held exactly, and the fluid carries no oil.
+
+Typical use
+-----------
+
+Around `compressor` and `crankcase`, in `compressor_rating`.
+
+Validation
+----------
+
+Empirical: a compressor that is fitted on it to part of a catalogue predicts the rest.
+
+References
+----------
+
+None.
 """
 
 from thermofmu.fluids import FluidChoice

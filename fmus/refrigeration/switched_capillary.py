@@ -1,12 +1,33 @@
 """Capillary tube with a second length that a solenoid valve bypasses, for two-temperature cabinets.
 
+Equations
+---------
+
     L = length                   while the valve is open
     L = length + extra_length    while it is closed
 
-The flow is that of `capillary` for the length L at one bore. The valve switches at once and has no resistance of its
-own. Both routes feed the same evaporator.
+The flow is that of `capillary` for the length L at one bore.
 
-After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 12. The default of extra_length is assumed.
+Assumptions
+-----------
+
+The valve switches at once and has no resistance of its own. Both routes feed the same evaporator. The default of
+extra_length is assumed.
+
+Typical use
+-----------
+
+In the place of `capillary`, with `valve_open` from a thermostat.
+
+Validation
+----------
+
+Comparative: each position against a plain `capillary` of that length.
+
+References
+----------
+
+M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 12.
 """
 
 from thermofmu.model import Input, Parameter

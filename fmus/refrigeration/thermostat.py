@@ -1,8 +1,31 @@
 """On/off thermostat with hysteresis.
 
-The compressor stops when the sensed temperature has fallen to T_off, and starts when it has risen to T_on. The input
-is held over a step, so a switch falls on the first communication point after the crossing. After a stop, the
-compressor stays off for `min_off_time` at least.
+Equations
+---------
+
+    on    once T has risen to T_on + shift, and min_off_time has passed since the last stop
+    off   once T has fallen to T_off + shift
+
+Assumptions
+-----------
+
+The sensor has no lag. The input is held over a step, so a switch falls on the first communication point after the
+crossing.
+
+Typical use
+-----------
+
+It starts and stops the compressor of `refrigerator`.
+
+Validation
+----------
+
+Comparative: the refrigerator's period and run fraction against a separate calculation of the same equations.
+
+References
+----------
+
+None.
 """
 
 from thermofmu.model import Discrete, Input, Parameter, Unit

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 from ..model.errors import SimulationError
-from ..model.maths import mix, solve
+from ..model.maths import clamp, solve
 from .coolprop import CoolPropSource
 from .source import Point
 from .states import ON_THE_LINE, Evaluator, FluidState, Saturation, outside_range, single_phase, wet_state
@@ -88,23 +88,15 @@ class Direct(Evaluator):
                 raise ValueError
         except (ValueError, SimulationError):
             raise SimulationError(outside_range(source, "rho", "u").format(rho, u)) from None
-        liquid, vapour = self.saturation(p)
-        return wet_state(
-            self.saturation,
-            self.limits,
-            p,
-            min(max((v - liquid.v) / (vapour.v - liquid.v), 0.0), 1.0),
-            h=u + p * v,
-            **exact,
-        )
+        x = clamp(self.saturation(p).quality("v", v))
+        return wet_state(self.saturation, self.limits, p, x, h=u + p * v, **exact)
 
     def _wet_pressure(self, v: float, u: float) -> float | None:
         """The pressure of a blend if it is wet, which CoolProp does not find from density and energy."""
         limits = self.limits
 
         def excess(p: float) -> float:
-            liquid, vapour = self.saturation(p)
-            return mix(liquid.u, vapour.u, (v - liquid.v) / (vapour.v - liquid.v)) - u
+            return self.saturation(p).energy_at(v) - u
 
         try:
             side = int(v * limits.rho_crit > 1)

@@ -6,14 +6,13 @@ from typing import Any
 from ..model import Choice
 from ..model.checks import is_symbolic
 from ..model.maths import Real, both, clamp, exp, log, maximum, mix, require
+from .constants import GAS_CONSTANT
 from .coolprop import CoolPropSource
 from .direct import Direct
 from .names import coolprop_name, is_classical
 from .source import Source
 from .states import ON_THE_LINE, Evaluator, FluidState, Saturation
 from .tabulated import Tabulated
-
-GAS_CONSTANT = 8.314462618
 
 
 class Fluid:

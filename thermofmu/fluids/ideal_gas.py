@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from ..model.errors import InputError, nearest
 from ..model.maths import Real, log, where
+from .constants import ATMOSPHERE, GAS_CONSTANT
 from .nasa7 import NASA7
 
-R_MOLAR = 8.31446261815324
-P_STANDARD = 101325.0
+R_MOLAR, P_STANDARD = GAS_CONSTANT, ATMOSPHERE
 #: Where the two polynomials of every species meet.
 T_JOINT = 1000.0
 _NEWTON_STEPS = 4  # from the middle of either range, these reach rounding for 100 to 5000 K

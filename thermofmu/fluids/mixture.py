@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.errors import InputError
 from ..model.maths import Real, log, maximum
-from .fluid import GAS_CONSTANT
+from .constants import GAS_CONSTANT
 from .ideal_gas import P_STANDARD
 from .reactions import read_constants
 from .species import ATOMIC_WEIGHTS, atoms, read_species

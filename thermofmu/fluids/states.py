@@ -56,6 +56,15 @@ class Saturation(NamedTuple):
     liquid: FluidState
     vapour: FluidState
 
+    def quality(self, name: str, value: Real) -> Real:
+        """The lever rule: the vapour's share of a mixture with this "v" or "h". It is outside 0..1 if none is wet."""
+        low, high = getattr(self.liquid, name), getattr(self.vapour, name)
+        return (value - low) / (high - low)
+
+    def energy_at(self, v: Real) -> Real:
+        """The internal energy of the mixture with the specific volume v."""
+        return mix(self.liquid.u, self.vapour.u, self.quality("v", v))
+
 
 def single_phase(source: Source, point: Point, x: Real, **exact: Real) -> FluidState:
     """The state of a point. `exact` holds the values that it was sought at."""

@@ -4,11 +4,13 @@ Every port is an inlet or an outlet. Its flows are positive in that direction an
 inlet, so both neighbours book the same number and no connection needs a change of sign.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from copy import copy
 from typing import Any, ClassVar, Self
 
+from .errors import InputError, nearest
 from .maths import Real, pi, where
-from .variables import Choice, Declaration, Flow, Input, Output
+from .variables import Choice, Declaration, Flow, Input, Output, Setting, Variable, declarations
 
 
 class Port(Declaration):
@@ -28,13 +30,27 @@ class Port(Declaration):
         optional: bool = False,
         exists: Callable[[Any], bool] | None = None,
         count: int | Choice | None = None,
+        start: Mapping[str, Setting] | None = None,
+        nominal: Mapping[str, Setting] | None = None,
     ) -> None:
         """`fluid` names the unit's choice of fluid. An `optional` port may stay open, at its inputs' start values.
 
         With a `count`, the unit has that many such ports, NAME1 to NAMEn, and its equations see NAME as their list.
+        `start` and `nominal` replace those of some members, for a machine of another size: `start={"p": 1e6}`.
         """
         self.description, self.direction, self.fluid_choice = description, direction, fluid
         self.optional, self.exists, self.count = optional, exists, count
+        self._replaced = {"start": start or {}, "nominal": nominal or {}}
+
+    def _members(self) -> dict[str, Variable]:
+        """The port's variables, each with the start and the nominal that this port gives it."""
+        members = {key: copy(item) for key, item in declarations(type(self)).items() if isinstance(item, Variable)}
+        for setting, values in self._replaced.items():
+            for key, value in values.items():
+                if key not in members:
+                    raise InputError(f"the port '{self.name}' has no member '{key}'. {nearest(key, members)}")
+                setattr(members[key], setting, value)
+        return members
 
     @classmethod
     def inlet(cls, description: str, **more: Any) -> Self:
@@ -78,11 +94,18 @@ class CompliantStoragePort(StoragePort):
     compliance = Output("Pa/kg", "pressure rise per mass received", nominal=1e7)
     drift = Output("Pa/s", "rate of change of the pressure with this port shut", nominal=100)
 
-    def publish(self, p: Real, h: Real, rho: Real, compliance: Real) -> None:
-        """Set all outputs. The drift is what the flow through this port does not explain of the last step."""
+    def publish(self, p: Real, h: Real, rho: Real, compliance: Real, rate: Real = None) -> None:
+        """Set all outputs. The drift is the part of `rate`, dp/dt, that the flow through this port does not explain.
+
+        Give the rate from the balances, as `Content.publish` does. Without it, the last step's mean stands in, which
+        holds only for small exchanges: a large one changes the compliance on its way, and that passes for a drift.
+        """
         self.p, self.h, self.rho, self.compliance = p, h, rho, compliance
-        elapsed, rise = self.unit.elapsed, p - self.unit.at_step_start(p)
-        self.drift = where(elapsed > 0, lambda: rise / elapsed - compliance * self.direction * self.mdot, 0.0)
+        elapsed = self.unit.elapsed
+        if rate is None:
+            rise = p - self.unit.at_step_start(p)
+            rate = where(elapsed > 0, lambda: rise / elapsed, 0.0)
+        self.drift = where(elapsed > 0, rate - compliance * self.direction * self.mdot, 0.0)
 
 
 class CompliantFlowPort(FlowPort):

@@ -117,8 +117,8 @@ class Unit:
             if port.fluid_choice not in self.choices:
                 raise InputError(f"the port '{name}' needs a fluid. Declare `{port.fluid_choice} = FluidChoice(...)`.")
             seen.fluid = getattr(self, port.fluid_choice)
-        for key, member in declarations(type(port)).items():
-            if isinstance(member, Variable) and (member.exists is None or member.exists(self)):
+        for key, member in port._members().items():
+            if member.exists is None or member.exists(self):
                 variable = member.settled(seen, f"{name}.{key}")
                 variable.description = f"{port.description}: {member.description}"
                 variable.direction *= port.direction

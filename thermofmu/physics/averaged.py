@@ -4,9 +4,9 @@ from typing import Any
 
 from ..fluids import get_fluid
 from ..model import Flow, FlowPort, HeatStoragePort, Output, Parameter, State, Unit
-from ..model.maths import Real, clamp, either, require, where
+from ..model.maths import Real, clamp, either, require
 from .chamber import usual
-from .heat import stored_heat
+from .heat import warm_body
 
 
 def fading(ratio: Real, highest: Real) -> Real:
@@ -44,7 +44,4 @@ class AveragedCompressor(Unit):
 
     def heat_body(self, P_el: Real) -> None:
         """The body takes whatever the ports do not carry off, so energy closes however far off the data are."""
-        heating = P_el + self.suction.Hdot - self.discharge.Hdot - self.body.Q
-        self.Q_held = where(self.T_held, heating, 0.0)
-        self.der.T_body = (heating - self.Q_held) / self.C_body
-        self.body.T, self.E = self.T_body, stored_heat(self.C_body, self.T_body)
+        warm_body(self, P_el + self.suction.Hdot - self.discharge.Hdot, self.T_held)

@@ -16,8 +16,9 @@ import numpy as np
 from ..fluids import Fluid
 from ..fluids.piecewise import horner
 from ..model.checks import unchecked
-from ..model.maths import Real, absolute, clamp, exp, log, maximum, minimum, pi, solve, sqrt, where
+from ..model.maths import Real, absolute, clamp, exp, log, maximum, minimum, solve, sqrt, where
 from .volume import DISTINCT_PHASES
+from .volume_laws import disc_area
 
 _NODES = ((1 - np.cos(np.linspace(0, np.pi, 5))) / 2).tolist()
 _TO_POWERS = {n: np.linalg.inv(np.vander(_NODES[:: 4 // (n - 1)], increasing=True)).tolist() for n in (2, 5)}
@@ -33,19 +34,18 @@ def friction_factor(Re: Real) -> Real:
     return maximum(64 / Re, 0.32 / sqrt(sqrt(Re)))
 
 
-def bore_area(diameter: Real) -> Real:
-    return pi * diameter**2 / 4
+bore_area = disc_area
 
 
 def _flash_pressure(fluid: Fluid, p: Real, h: Real, T: Real) -> Real:
     """Where the isenthalp from (p, h) meets the bubble line; p or more if the inlet is not a liquid."""
     p_top = DISTINCT_PHASES * fluid.p_crit
-    liquid, vapour = fluid.saturation(p_top)
+    top = fluid.saturation(p_top)
     coldest = fluid.limits.T_min
-    T = clamp(T, coldest + 1, liquid.T)
+    T = clamp(T, coldest + 1, top.liquid.T)
     h_here, h_colder = (fluid.Tx(at, 0.0).h for at in (T, T - 1))
-    on_line = fluid.bubble_pressure(clamp(T + (h - h_here) / (h_here - h_colder), coldest, liquid.T))
-    return on_line + maximum(p - p_top, 0.0) * clamp((h - liquid.h) / (vapour.h - liquid.h))
+    on_line = fluid.bubble_pressure(clamp(T + (h - h_here) / (h_here - h_colder), coldest, top.liquid.T))
+    return on_line + maximum(p - p_top, 0.0) * clamp(top.quality("h", h))
 
 
 def _through(values: list[Real]) -> list[Real]:
@@ -163,13 +163,13 @@ def tube_flow(
     p_end = expansion.pressure(depth)
     v_end = expansion.volume(G, depth, p_end)[0]
     h_end = h_in - G * G * (v_end**2 - expansion.inlet.v**2) / 2
-    liquid, vapour = fluid.nearest_saturation(minimum(p_end, DISTINCT_PHASES * fluid.p_crit))
+    line = fluid.nearest_saturation(minimum(p_end, DISTINCT_PHASES * fluid.p_crit))
     choked = where(depth < 1, p_end > expansion.p_out * (1 + 1e-9), False)
     return TubeFlow(
-        mdot=G * bore_area(diameter) * (p_a - p_b) / drop,
+        mdot=G * disc_area(diameter) * (p_a - p_b) / drop,
         h=h_in,
         choked=choked,
         p_exit=where(choked, p_end, minimum(p_a, p_b)),
-        x_exit=clamp((h_end - liquid.h) / (vapour.h - liquid.h)),
+        x_exit=clamp(line.quality("h", h_end)),
         liquid_length=expansion.liquid_length(G, diameter),
     )

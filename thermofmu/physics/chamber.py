@@ -12,8 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..fluids import FluidState
 from ..model import Unit
-from ..model.maths import Real, concat, maximum, minimum, signed_sqrt, sqrt, unchecked, where
+from ..model.maths import Real, concat, maximum, minimum, unchecked, where
+from .lines import bernoulli_flow
 from .nozzle import expansion_factor
 
 #: Below this share of the upstream pressure, the flow through an orifice is linear in the pressure drop.
@@ -25,6 +27,11 @@ def usual(name: str, otherwise: float | None = None) -> Any:
     return lambda unit: unit.defaults[name] if otherwise is None else unit.defaults.get(name, otherwise)
 
 
+def per_chamber(unit: Any) -> int | None:
+    """The size of a variable that each chamber has."""
+    return unit.chambers if unit.chambers > 1 else None
+
+
 class Side(NamedTuple):
     """The gas on one side of a flow path. `k` is rho a^2/p, and `Y` holds whichever mass fractions are followed."""
 
@@ -33,6 +40,10 @@ class Side(NamedTuple):
     h: Real
     k: Real
     Y: tuple[Real, ...] = ()
+
+
+def side(state: FluidState) -> Side:
+    return Side(state.p, state.rho, state.h, (state.rho * state.dp_drho + state.p * state.v * state.dp_du) / state.p)
 
 
 class Stream(NamedTuple):
@@ -65,10 +76,26 @@ def orifice(area: Real, a: Side, b: Side) -> Stream:
     p, forth = maximum(a.p, b.p), a.p >= b.p
 
     def mdot() -> Real:
-        bernoulli = sqrt(2 * where(forth, a.rho, b.rho)) * signed_sqrt(a.p - b.p, LINEAR_BELOW * p)
-        return area * bernoulli * expansion_factor(minimum(a.p, b.p) / p, where(forth, a.k, b.k))
+        incompressible = bernoulli_flow(area, where(forth, a.rho, b.rho), a.p - b.p, LINEAR_BELOW * p)
+        return incompressible * expansion_factor(minimum(a.p, b.p) / p, where(forth, a.k, b.k))
 
     return carried(where(area > 0, mdot, 0.0), a, b)  # a shut valve then costs nothing in C
+
+
+def ring(chambers: Sequence[Any]) -> list[tuple[Any, Any]]:
+    """Each of a ring of chambers, with the next."""
+    return list(zip(chambers, [*chambers[1:], chambers[0]], strict=True))
+
+
+def ring_losses(onward: Sequence[Stream]) -> list[Stream]:
+    """What each of a ring of chambers loses, given the stream from each to the next."""
+    return [net([stream, onward[i - 1].reversed()]) for i, stream in enumerate(onward)]
+
+
+def ring_leaks(area: Real, gases: Sequence[Side]) -> list[Stream]:
+    """The stream from each of a ring of chambers to the next, through an orifice. Two chambers have only one."""
+    onward = [orifice(area, gas, ahead) for gas, ahead in ring(gases)]
+    return onward if len(gases) > 2 else [onward[0], Stream(0.0, 0.0, tuple(0.0 for _ in gases[0].Y))]
 
 
 def balance(inflow: Stream, p: Real, dV_dt: Real, Q_wall: Real) -> tuple[Real, Real]:

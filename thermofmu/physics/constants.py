@@ -1,3 +1,4 @@
 """Constants of nature that no fluid brings along."""
 
 GRAVITY = 9.81
+ICE_POINT = 273.15

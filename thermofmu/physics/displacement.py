@@ -1,21 +1,19 @@
-"""A positive-displacement machine on a real fluid, resolved in shaft angle: chambers, their wall, and cycle means.
+"""A positive-displacement machine on a real fluid, resolved in shaft angle: its chambers and their wall.
 
     dm/dt = sum of mdot,    dU/dt = sum of Hdot - Q_wall - p dV/dt,    Q_wall = wall_heat rho S (T - T_body)
     C_body dT_body/dt = Q_wall + P_friction + the motor's loss - body.Q
 
-A machine adds its volume law, its valves and its mechanics, and takes a drive from `drives`. The means of the last
-whole cycle split the power into the isentropic power and the losses.
+A machine adds its volume law, its valves and its mechanics, and takes a drive from `drives`.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
-from ..fluids import FluidState
-from ..model import Discrete, Flow, FlowPort, HeatStoragePort, Output, Parameter, State, Unit
-from ..model.maths import Real, concat, maximum, minimum, modulo, negate, pi, require, where
-from .chamber import Element, Side, Stream, assign, balance, net, usual
-from .heat import stored_heat
+from ..model import Flow, FlowPort, HeatStoragePort, Output, Parameter, State
+from ..model.maths import Real, maximum, minimum, modulo, negate, require, where
+from .chamber import Element, Side, Stream, assign, balance, net, per_chamber, side, usual
+from .cycle_means import CycleMeans, Powers, scaled
+from .heat import warm_body
 from .valves import window_depth
 from .volume import filled
 from .volume_laws import Shape
@@ -23,20 +21,6 @@ from .volume_laws import Shape
 NO_STREAM = Stream(0.0, 0.0)
 _SMOOTH = 1e-5  # of the pressure: over this, a valve's loss sets in
 _EDGE = 1e-7  # rad: the hysteresis of a timed valve
-
-
-def per_chamber(unit: Any) -> int | None:
-    """The size of a variable that each chamber has."""
-    return unit.chambers if unit.chambers > 1 else None
-
-
-def scaled(factor: float) -> Callable[[Any], float]:
-    """A nominal in proportion to the size of the machine."""
-    return lambda unit: factor * unit.typical_volume
-
-
-def side(state: FluidState) -> Side:
-    return Side(state.p, state.rho, state.h, (state.rho * state.dp_drho + state.p * state.v * state.dp_du) / state.p)
 
 
 @dataclass
@@ -50,6 +34,10 @@ class Chamber:
     gas: Side
     rates: dict[str, Real] = field(default_factory=dict)
     shown: dict[str, Real] = field(default_factory=dict)
+
+    @property
+    def index(self) -> int:
+        return self.own.index or 0
 
 
 class Mechanics(NamedTuple):
@@ -72,19 +60,29 @@ class Turning(NamedTuple):
     loss: Real = 0.0
 
 
-def _mean(description: str) -> Discrete:
-    return Discrete("W", f"Last cycle: {description}", start=0.0, nominal=scaled(1e7))
+class _Terms(NamedTuple):
+    """What a chamber adds to the machine's flows, torque and losses. dV is by the shaft angle."""
+
+    mdot_in: Real
+    Hdot_in: Real
+    mdot_out: Real
+    Hdot_out: Real
+    mdot_forward: Real
+    Hdot_forward: Real
+    Q_wall: Real
+    p_dV: Real
+    dV: Real
+    P_swelling: Real
+    loss_inlet: Real
+    loss_outlet: Real
 
 
-class DisplacementMachine(Unit):
+class DisplacementMachine(CycleMeans):
     defaults: ClassVar[dict[str, Any]] = {}
     #: A chamber's swept volume with the default parameters, roughly. It scales the error control.
     typical_volume: ClassVar[float]
-    #: 1 for a compressor and -1 for an expander, so that the powers of both are positive.
-    sense: ClassVar[int] = 1
     #: So many chambers move and breathe alike, and are followed as one.
     twins: ClassVar[int] = 1
-    fluid: Any
 
     wall_heat = Parameter(
         usual("wall_heat", 10.0), "W.m/(kg.K)", "Heat-transfer coefficient per density of the gas", min=0, max=1e4
@@ -103,22 +101,6 @@ class DisplacementMachine(Unit):
     E_moving = State("J", "Energy that the moving parts have gained", start=0.0, holds="energy", nominal=scaled(1e7))
     cycle_mass = State("kg", "This cycle's net and forward outflow", start=0.0, nominal=scaled(10), size=2)
     cycle_energy = State("J", "This cycle's sums for the means", start=0.0, nominal=scaled(1e7), size=7)
-
-    cycle_end = Discrete("rad", "Shaft angle at which this cycle ends", nominal=1)
-    cycle_began = Discrete("s", "Time at which it began", nominal=1)
-    h_discharge = Discrete("J/kg", "Last cycle: specific enthalpy of the gas that left", nominal=1e5)
-    mdot_mean = Discrete("kg/s", "Last cycle: mass flow", start=0.0, nominal=scaled(100))
-    w_mean = Discrete("rad/s", "Last cycle: speed", start=0.0, nominal=100)
-    eta_v = Discrete("1", "Last cycle: mass flow over the displacement of inlet gas", start=0.0)
-    eta_is = Discrete("1", "Last cycle: isentropic efficiency", start=0.0)
-    P_isentropic = _mean("isentropic power of the mass flow")
-    P_indicated_mean = _mean("indicated power")
-    P_shaft_mean = _mean("shaft power")
-    loss_inlet = _mean("throttling in the inlet valves")
-    loss_outlet = _mean("throttling in the outlet valves")
-    loss_other = _mean("rest of the gap between indicated and isentropic power")
-    loss_friction = _mean("friction")
-    loss_motor = _mean("loss of the motor, if there is one")
 
     angle = Output("rad", "Shaft angle within a chamber's cycle", min=0)
     V = Output("m3", "Volume of the chamber", min=0, nominal=scaled(1), size=per_chamber)
@@ -139,11 +121,6 @@ class DisplacementMachine(Unit):
         return 1
 
     @property
-    def period(self) -> float:
-        """The shaft angle of one cycle of a chamber."""
-        return 2 * pi
-
-    @property
     def speed(self) -> Real:
         raise NotImplementedError
 
@@ -157,6 +134,10 @@ class DisplacementMachine(Unit):
 
     def shape(self, angle: Real) -> Shape:
         raise NotImplementedError
+
+    def shape_of(self, index: int, theta: Real) -> Shape:
+        """Of one chamber at a shaft angle. Chambers that share their walls give this in place of `shape`."""
+        return self.shape(theta + self.lead(index))
 
     def swept_volume(self) -> Real:
         """Of one chamber."""
@@ -200,11 +181,6 @@ class DisplacementMachine(Unit):
     def observe(self, chambers: list[Chamber], turning: Turning) -> None:
         """Assign the machine's own outputs."""
 
-    def efficiency(self, isentropic: Real, indicated: Real, heat_rise: Real) -> Real:
-        """Of a cycle, from its isentropic and indicated work and the enthalpy that its flow has gained."""
-        gained, spent = (isentropic, indicated) if self.sense > 0 else (indicated, isentropic)
-        return where(spent > 0, lambda: gained / spent, 0.0)
-
     def timed(self, chamber: Chamber, flag: str, opens: Real, closes: Real, ramp: Real, **noted: Real) -> Real:
         """The open share of a timed valve, whose edges are events. The values in `noted` are kept as it opens."""
         depth, own = window_depth(chamber.angle, opens, closes, self.period), chamber.own
@@ -216,7 +192,7 @@ class DisplacementMachine(Unit):
     def start(self) -> None:
         inlet, outlet = self.ends()
         gas = self.fluid.ph(minimum(inlet.p, outlet.p), inlet.h)
-        volumes = (self.twins * self.shape(self.theta_start + self.lead(i)).V for i in range(self.chambers))
+        volumes = (self.twins * self.shape_of(i, self.theta_start).V for i in range(self.chambers))
         assign(self, [dict(zip(("m", "U"), filled(gas, V), strict=True)) for V in volumes])
         self.theta, self.T_body = self.theta_start, self.T_start
         self.cycle_end, self.cycle_began = self.theta_start + self.period, self.time
@@ -224,79 +200,62 @@ class DisplacementMachine(Unit):
 
     def _chamber(self, index: int) -> Chamber:
         own, angle = Element(self, index if self.chambers > 1 else None), self.theta + self.lead(index)
-        shape = self.shape(angle)
+        shape = self.shape_of(index, self.theta)
         require(own.m > 0, "a chamber has run empty (m = {:.6g} kg)", own.m)
         state = self.fluid.rho_u(own.m / (self.twins * shape.V), own.U / own.m)
         return Chamber(own, angle, shape, state.T, side(state), shown={"V": shape.V, "p": state.p, "T": state.T})
+
+    def _balance(self, chamber: Chamber, upstream: Side, downstream: Side, leak: Stream) -> _Terms:
+        (inlet, outlet), w = self.ends(), self.speed
+        p, dV, swelling = chamber.gas.p, chamber.shape.dV, self.swelling(chamber)
+        drawn, sent = self.breathe(chamber, upstream, downstream)
+        Q_wall = self.heat_transfer(chamber) * chamber.shape.wall * (chamber.T - self.T_body)
+        entering = net([drawn, leak.reversed()])
+        dm, dU = balance(net([entering, sent.reversed()]), p, dV * w + swelling, Q_wall)
+        chamber.rates |= {"m": self.twins * dm, "U": self.twins * dU}
+        below, above = self.throttling(chamber, inlet.p - p, p - outlet.p)
+        forward = maximum(sent.mdot, 0.0)
+        return _Terms(
+            mdot_in=entering.mdot,
+            Hdot_in=entering.Hdot,
+            mdot_out=sent.mdot,
+            Hdot_out=sent.Hdot,
+            mdot_forward=forward,
+            Hdot_forward=forward * chamber.gas.h,
+            Q_wall=Q_wall,
+            p_dV=p * dV,
+            dV=dV,
+            P_swelling=p * swelling,
+            loss_inlet=below * dV * w,
+            loss_outlet=-above * dV * w,
+        )
 
     def equations(self) -> None:
         (inlet, outlet), n, w = self.ends(), self.twins, self.speed
         supply = self.fluid.ph(inlet.p, inlet.h)
         upstream, downstream = side(supply), side(self.fluid.ph(outlet.p, self.returning_enthalpy()))
-        self._close_cycle(supply)
+        self.close_cycle(supply, outlet.p, supply.rho * self.swept_volume() * self.chambers * n)
         chambers = [self._chamber(index) for index in range(self.chambers)]
         lost, leakage = self.leaks(chambers, upstream)
-
-        terms = []
-        for chamber, leak in zip(chambers, lost, strict=True):
-            p, dV, swelling = chamber.gas.p, chamber.shape.dV, self.swelling(chamber)
-            drawn, sent = self.breathe(chamber, upstream, downstream)
-            Q = self.heat_transfer(chamber) * chamber.shape.wall * (chamber.T - self.T_body)
-            entering = net([drawn, leak.reversed()])
-            dm, dU = balance(net([entering, sent.reversed()]), p, dV * w + swelling, Q)
-            chamber.rates |= {"m": n * dm, "U": n * dU}
-            below, above = self.throttling(chamber, inlet.p - p, p - outlet.p)
-            forward = maximum(sent.mdot, 0.0)
-            flows = (*entering[:2], *sent[:2], forward, forward * chamber.gas.h)
-            terms.append((*flows, Q, p * dV, dV, p * swelling, below * dV * w, -above * dV * w))
+        terms = [self._balance(each, upstream, downstream, leak) for each, leak in zip(chambers, lost, strict=True)]
         assign(self.der, [chamber.rates for chamber in chambers])
         assign(self, [chamber.shown for chamber in chambers])
-        sums = [n * sum(column) for column in zip(*terms, strict=True)]
-        inlet.mdot, inlet.Hdot, outlet.mdot, outlet.Hdot, forward, H_forward = sums[:6]
-        self.Q_wall, p_dV, dV, P_swelling, loss_inlet, loss_outlet = sums[6:]
+        whole = _Terms(*(n * sum(column) for column in zip(*terms, strict=True)))
+        inlet.mdot, inlet.Hdot, outlet.mdot, outlet.Hdot = whole.mdot_in, whole.Hdot_in, whole.mdot_out, whole.Hdot_out
 
-        mechanics, gas_torque = self.mechanics(chambers), p_dV - self.case_pressure() * dV
+        mechanics, gas_torque = self.mechanics(chambers), whole.p_dV - self.case_pressure() * whole.dV
         turning = self.turn(gas_torque, mechanics)
-        self.P_indicated, self.gas_torque = -self.sense * p_dV * w, -self.sense * gas_torque
+        self.P_indicated, self.gas_torque = -self.sense * whole.p_dV * w, -self.sense * gas_torque
         self.P_friction = (mechanics.friction + mechanics.J_friction * turning.acceleration) * w
-        self.P_case, self.mdot_leak = self.case_pressure() * dV * w + P_swelling, n * leakage
+        self.P_case, self.mdot_leak = self.case_pressure() * whole.dV * w + whole.P_swelling, n * leakage
         self.der.theta, self.der.E_moving = w, turning.P + gas_torque * w - self.P_friction
 
-        heating = self.Q_wall + self.P_friction + turning.loss - self.body.Q
-        self.Q_held = where(self.T_held, heating, 0.0)
-        self.der.T_body = (heating - self.Q_held) / self.C_body
-        self.body.T, self.E = self.T_body, stored_heat(self.C_body, self.T_body)
+        self.Q_wall = whole.Q_wall
+        warm_body(self, self.Q_wall + self.P_friction + turning.loss, self.T_held)
 
-        powers = (self.P_indicated, self.sense * turning.P, loss_inlet, loss_outlet, self.P_friction, turning.loss)
-        self.der.cycle_mass, self.der.cycle_energy = concat(outlet.mdot, forward), concat(H_forward, *powers)
+        losses = whole.loss_inlet, whole.loss_outlet, self.P_friction, turning.loss
+        powers = Powers(whole.Hdot_forward, self.P_indicated, self.sense * turning.P, *losses)
+        self.add_to_cycle(outlet.mdot, whole.mdot_forward, powers)
         self.angle = modulo(self.theta, self.period)
         self.T_discharge = self.fluid.ph(outlet.p, self.h_discharge).T
         self.observe(chambers, turning)
-
-    def _close_cycle(self, supply: FluidState) -> None:
-        duration = maximum(self.time - self.cycle_began, 1e-12)
-        mass, forward, H = self.cycle_mass[0], self.cycle_mass[1], self.cycle_energy[0]
-        indicated, shaft, inlet, outlet, friction, motor = (self.cycle_energy[i] / duration for i in range(1, 7))
-        displaced = supply.rho * self.swept_volume() * self.chambers * self.twins
-        h_left = where(forward > 1e-6 * displaced, lambda: H / forward, self.h_discharge)
-        mdot = mass / duration
-        isentropic = self.sense * mdot * (self.fluid.ps(self.ends()[1].p, supply.s).h - supply.h)
-        self.when(self.theta, above=self.cycle_end).then(
-            cycle_end=self.cycle_end + self.period,
-            cycle_began=self.time,
-            cycle_mass=0 * self.cycle_mass,
-            cycle_energy=0 * self.cycle_energy,
-            h_discharge=h_left,
-            mdot_mean=mdot,
-            w_mean=self.period / duration,
-            eta_v=mass / displaced,
-            eta_is=self.efficiency(isentropic, indicated, mdot * (h_left - supply.h)),
-            P_isentropic=isentropic,
-            P_indicated_mean=indicated,
-            P_shaft_mean=shaft,
-            loss_inlet=inlet,
-            loss_outlet=outlet,
-            loss_other=self.sense * (indicated - isentropic) - inlet - outlet,
-            loss_friction=friction,
-            loss_motor=motor,
-        )

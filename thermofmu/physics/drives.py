@@ -2,7 +2,8 @@
 
 from ..model import Flow, Parameter, ShaftFlowPort, State
 from ..model.maths import Real, where
-from .displacement import DisplacementMachine, Mechanics, Turning, scaled
+from .cycle_means import scaled
+from .displacement import DisplacementMachine, Mechanics, Turning
 from .motor import Motor
 
 

@@ -1,35 +1,30 @@
-"""What spark-ignition engines share: chambers that breathe, burn and drive a shaft, and the results of each cycle.
+"""What spark-ignition engines share: chambers that breathe, burn and drive a shaft.
 
 An engine gives its geometry, its openings, its heat-transfer law and its friction. Angles count from the firing top
-dead centre. A chamber's cycle begins as its inlet closes, and passes through the four stages below.
+dead centre.
 """
 
-from dataclasses import dataclass, field
 from math import radians
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
-from ..model import Discrete, Experiment, Explicit, Flow, Input, Output, Parameter, ShaftFlowPort, State, Unit
-from ..model.maths import Real, absolute, both, clamp, maximum, modulo, pi, require, tanh, unchecked, where
-from .chamber import Element, Side, Stream, assign, balance, net, orifice, usual
-from .charge import ChargeFlowPort, ExhaustFlowPort, GasChoice, component_rates
+from ..model import Experiment, Explicit, Flow, Input, Output, Parameter, ShaftFlowPort, State
+from ..model.maths import Real, both, clamp, maximum, modulo, pi, require, unchecked, where
+from .chamber import Element, Stream, assign, balance, net, orifice, per_chamber, usual
+from .charge import ChargeFlowPort, ExhaustFlowPort
+from .engine_cycle import BURNING, COMPRESSION, EXPANSION, Chamber, EngineCycle
+from .engine_cycle import GAS_EXCHANGE as GAS_EXCHANGE
+from .engine_cycle import MOST_RESIDUAL as MOST_RESIDUAL
+from .engine_gas import GasChoice, component_rates
+from .friction import dry_friction
 from .volume_laws import Shape
 
-COMPRESSION, BURNING, EXPANSION, GAS_EXCHANGE = range(4)
-#: A charge with a larger share of burned gas does not ignite.
-MOST_RESIDUAL = 0.6
-_MARKS = {"CA10": 0.1, "CA50": 0.5, "CA90": 0.9}
 _WIEBE, _WIEBE_END = 6.908, 1.3  # 99.9 % has burned after the nominal duration, and all but 3e-7 at the end
-_SLIPPING = 1.0  # rad/s, over which friction changes its sign
 _MOMENT = 1e-8  # s, for the slope of the pressure
 
 
 def _timing(name: str, text: str) -> Parameter:
     return Parameter(usual(name), "rad", f"Shaft angle at which the {text}", min=0, max=lambda unit: unit.period)
-
-
-def _each(unit: Any) -> int | None:
-    return unit.chambers if unit.chambers > 1 else None
 
 
 def _wiebe(unit: Any) -> bool:
@@ -40,34 +35,11 @@ def _releases(unit: Any) -> bool:
     return unit.gas.releases_heat
 
 
-def _kept(unit: str, text: str, nominal: float = 1.0) -> Discrete:
-    return Discrete(unit, text, start=0.0, nominal=nominal, size=_each)
-
-
-@dataclass
-class Chamber:
-    """One chamber at one moment. The burn law fills in the fields from `Q_wall` on."""
-
-    held: Element
-    angle: Real
-    shape: Shape
-    T: Real
-    gas: Side
-    Q_wall: Real = 0.0
-    #: The fresh mixture that burns in a second, and the fuel in it.
-    burning: Real = 0.0
-    burning_fuel: Real = 0.0
-    rates: dict[str, Real] = field(default_factory=dict)
-
-
-class Engine(Unit):
+class Engine(EngineCycle):
     """Chambers that follow one another by a turn of the shaft, and burn by Wiebe's law unless `burn` is replaced."""
 
     solver = Explicit(tolerance=1e-5, max_step=5e-4, order=3)
     experiment = Experiment(stop=0.08, step=5e-4)
-    chambers: ClassVar[int] = 1
-    #: The shaft angle of one cycle.
-    period: ClassVar[float] = 4 * pi
     defaults: ClassVar[dict[str, float]]
 
     gas = GasChoice()
@@ -108,36 +80,21 @@ class Engine(Unit):
     shaft = ShaftFlowPort.outlet("Shaft")
 
     theta = State("rad", "Shaft angle less the phase, unwrapped", nominal=1)
-    m = State("kg", "Mass of gas", holds="mass", nominal=2e-5, size=_each)
-    U = State("J", "Internal energy of the gas", holds="energy", nominal=100, size=_each)
-    m_fuel = State("kg", "Unburnt fuel", holds="fuel", nominal=2e-5, size=_each)
-    m_burned = State("kg", "Burned gas", nominal=3e-4, size=_each)
-    m_burned_fuel = State("kg", "Burned gas that came from fuel", holds="fuel", nominal=2e-5, size=_each)
-    m_b = State("kg", "Mass that has burned since the spark", start=0.0, nominal=1e-6, size=_each)
-    W_cycle = State("J", "Work of the gas in this cycle so far", start=0.0, nominal=300, size=_each)
+    m = State("kg", "Mass of gas", holds="mass", nominal=2e-5, size=per_chamber)
+    U = State("J", "Internal energy of the gas", holds="energy", nominal=100, size=per_chamber)
+    m_fuel = State("kg", "Unburnt fuel", holds="fuel", nominal=2e-5, size=per_chamber)
+    m_burned = State("kg", "Burned gas", nominal=3e-4, size=per_chamber)
+    m_burned_fuel = State("kg", "Burned gas that came from fuel", holds="fuel", nominal=2e-5, size=per_chamber)
+    m_b = State("kg", "Mass that has burned since the spark", start=0.0, nominal=1e-6, size=per_chamber)
+    W_cycle = State("J", "Work of the gas in this cycle so far", start=0.0, nominal=300, size=per_chamber)
     E_wall = State("J", "Heat that the wall has gained", start=0.0, holds="energy", nominal=1e3)
     E_motion = State("J", "Work lent to moving masses and back pressure", start=0.0, holds="energy", nominal=300)
 
-    stage = _kept("1", "0 compression, 1 burning, 2 expansion, 3 gas exchange")
-    top = _kept("rad", "Value of theta at this cycle's firing top dead centre")
-    spark_angle = _kept("rad", "Angle of this cycle's spark")
-    m_trapped = _kept("kg", "Mass as the inlet last closed", 1e-4)
-    m_charge = _kept("kg", "Mass that the last spark could burn", 1e-4)
-    residual = _kept("1", "Share of burned gas as the inlet last closed")
-    next_mark = _kept("1", "Burned fraction at which the next burn angle is taken")
-    CA10 = _kept("rad", "Angle at which 10 % had last burned")
-    CA50 = _kept("rad", "Angle at which 50 % had last burned")
-    CA90 = _kept("rad", "Angle at which 90 % had last burned")
-    p_peak = _kept("Pa", "Highest peak of the pressure in this cycle so far", 1e6)
-    p_max = _kept("Pa", "Peak pressure of the last cycle", 1e6)
-    p_max_angle = _kept("rad", "Angle of the latest peak")
-    imep = _kept("Pa", "Net indicated mean effective pressure of the last cycle", 1e6)
-
-    angle = Output("rad", "Angle from the nearest firing top dead centre", size=_each)
-    p = Output("Pa", "Pressure", min=0, nominal=1e5, size=_each)
-    T = Output("K", "Mean temperature", min=0, nominal=300, size=_each)
-    V = Output("m3", "Volume", min=0, nominal=1e-4, size=_each)
-    x_burned = Output("1", "Burned share of the charge, until the exhaust opens", min=0, max=1, size=_each)
+    angle = Output("rad", "Angle from the nearest firing top dead centre", size=per_chamber)
+    p = Output("Pa", "Pressure", min=0, nominal=1e5, size=per_chamber)
+    T = Output("K", "Mean temperature", min=0, nominal=300, size=per_chamber)
+    V = Output("m3", "Volume", min=0, nominal=1e-4, size=per_chamber)
+    x_burned = Output("1", "Burned share of the charge, until the exhaust opens", min=0, max=1, size=per_chamber)
     V_swept = Output("m3", "Swept volume of one chamber", min=0, nominal=1e-4)
     T_wall = Output("K", "Wall temperature", min=0, nominal=300)
     Q_wall = Flow("W", "Heat from the gas to the wall", nominal=1e4)
@@ -145,9 +102,6 @@ class Engine(Unit):
     Q_combustion = Flow("W", "Heat released", brings="energy", nominal=1e5, exists=_releases)
     P_indicated = Flow("W", "Power of the gas", nominal=1e4)
     P_friction = Flow("W", "Power lost to friction", removes="energy", nominal=1e3)
-
-    def swept_volume(self) -> Real:
-        raise NotImplementedError
 
     def shape(self, angle: Real) -> Shape:
         raise NotImplementedError
@@ -170,7 +124,7 @@ class Engine(Unit):
 
     def friction_torque(self, fmep: Real) -> Real:
         """The torque that takes a mean effective pressure from every chamber's cycle."""
-        return fmep * self.swept_volume() * self.chambers / self.period * tanh(self.shaft.w / _SLIPPING)
+        return dry_friction(fmep * self.swept_volume() * self.chambers / self.period, self.shaft.w)
 
     def start(self) -> None:
         timings = self.exhaust_open, self.exhaust_close, self.inlet_open, self.inlet_close
@@ -192,18 +146,6 @@ class Engine(Unit):
             closed = self.on_closing(SimpleNamespace(**held), self.p_start, V)
             rows.append({**held, **closed, "top": self.theta - angle, "stage": stage, "m_charge": held["m"]})
         assign(self, rows)
-
-    def on_closing(self, held: Any, p: Real, V: Real) -> dict[str, Real]:
-        """What is noted as the inlet closes, and at the start."""
-        trapped = {"m_trapped": held.m, "residual": clamp(held.m_burned / held.m)}
-        return trapped | {"spark_angle": -self.spark_advance, "next_mark": _MARKS["CA10"]}
-
-    def on_spark(self, chamber: Chamber) -> dict[str, Real]:
-        return {"m_charge": chamber.held.m - chamber.held.m_burned}
-
-    def on_cycle_end(self, chamber: Chamber) -> dict[str, Real]:
-        held = chamber.held
-        return {"imep": held.W_cycle / self.swept_volume(), "W_cycle": 0.0, "p_max": held.p_peak, "p_peak": 0.0}
 
     def equations(self) -> None:
         w, self.V_swept = self.shaft.w, self.swept_volume()
@@ -272,36 +214,7 @@ class Engine(Unit):
         V_before = chamber.shape.V - _MOMENT * chamber.shape.dV * self.shaft.w
         return (chamber.gas.p - self.gas.content(before, V_before)[1].p) / _MOMENT
 
-    def _x_burned(self, chamber: Chamber) -> Real:
-        return chamber.held.m_b / maximum(chamber.held.m_charge, 1e-6 * chamber.held.m_trapped)
-
     def _outputs(self, chamber: Chamber) -> dict[str, Real]:
         angle = modulo(chamber.angle + self.period / 2, self.period) - self.period / 2
         x_burned = clamp(self._x_burned(chamber))
         return {"angle": angle, "p": chamber.gas.p, "T": chamber.T, "V": chamber.shape.V, "x_burned": x_burned}
-
-    def _sequence(self, chamber: Chamber) -> None:
-        held, angle, p = chamber.held, chamber.angle, chamber.gas.p
-        closed = held.stage < GAS_EXCHANGE
-
-        lit = both(self.ignition, held.m_fuel > 1e-3 * held.m, held.residual <= MOST_RESIDUAL)
-        spark = held.changed(stage=where(lit, BURNING, EXPANSION), **self.on_spark(chamber))
-        self.when(angle, above=held.spark_angle, provided=held.stage == COMPRESSION).then(**spark)
-
-        due = {name: absolute(held.next_mark - share) < 0.01 for name, share in _MARKS.items()}
-        marks = {name: where(due[name], angle, getattr(held, name)) for name in _MARKS}
-        marked = self.when(self._x_burned(chamber), above=held.next_mark, provided=held.stage == BURNING)
-        marked.then(**held.changed(next_mark=held.next_mark + 0.4, **marks))
-
-        peak = self.when(self.pressure_rate(chamber), below=0.0, provided=both(closed, p > held.p_peak * (1 + 1e-6)))
-        peak.then(**held.changed(p_peak=p, p_max_angle=angle))
-
-        opened = held.changed(stage=GAS_EXCHANGE, m_b=0.0)
-        self.when(angle, above=self.exhaust_open, provided=closed).then(**opened)
-        # A shaft that is thrown back opens the inlet again, and the charge is lost to this cycle.
-        self.when(angle, below=self.inlet_close - self.period - 0.01, provided=held.stage == BURNING).then(**opened)
-
-        renewed = self.on_cycle_end(chamber) | self.on_closing(held, p, chamber.shape.V)
-        self.when(angle, above=self.inlet_close).then(
-            **held.changed(top=held.top + self.period, stage=COMPRESSION, **renewed)
-        )

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from ..fluids.fluid import GAS_CONSTANT
+from ..fluids.constants import GAS_CONSTANT
 from ..fluids.ideal_gas import P_STANDARD
 from ..fluids.mixture import Amounts, Mixture, dot
 from ..model.checks import is_symbolic, unchecked

@@ -2,7 +2,8 @@
 
 from ..fluids import Fluid
 from ..fluids.states import Saturation
-from ..model.maths import Real, clamp, exp, log, maximum, minimum, mix, pi, solve, sqrt, where
+from ..model.maths import Real, clamp, exp, log, maximum, minimum, mix, solve, where
+from .phase_change import hertz_knudsen
 from .volume import DISTINCT_PHASES
 
 _CLEAR, _SPAN = 2e-4, 0.02  # of R T: where the line of `metastable_vapour` begins, and over what its slope is taken
@@ -16,7 +17,7 @@ def shuleikin_coefficient(fluid: Fluid, line: Saturation) -> Real:
 
 def evaporation_flux(fluid: Fluid, line: Saturation, p: Real, coefficient: Real) -> Real:
     """Hertz and Knudsen's mass flux from a saturated liquid into vapour at p. Condensation is negative."""
-    return coefficient * (line.liquid.p - p) / sqrt(2 * pi * fluid.R * line.liquid.T)
+    return coefficient * hertz_knudsen(line.liquid.p - p, fluid.R, line.liquid.T)
 
 
 def metastable_vapour(fluid: Fluid, rho: Real, u: Real) -> tuple[Real, Real]:

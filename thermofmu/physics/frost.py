@@ -1,22 +1,24 @@
 """Water below 0 degC: ice, frost, and the vapour over them."""
 
-from ..model.maths import Real, exp, minimum
-from .moist_air import ICE_POINT, R_AIR, R_VAPOUR, saturation_pressure
+from ..fluids.constants import ATMOSPHERE
+from ..model.maths import Real, minimum
+from .constants import ICE_POINT
+from .phase_change import clausius_clapeyron
+from .psychrometrics import R_AIR, R_VAPOUR, saturation_pressure
 
 LATENT_OF_ICE = 333.5e3
 C_ICE = 2050.0
-_ATMOSPHERE = 101325.0
 
 
 def ice_over_water(T: Real) -> Real:
     """The vapour pressure of ice over that of supercooled water, by Clausius and Clapeyron. It is 1 above 0 degC."""
-    return exp(LATENT_OF_ICE / R_VAPOUR * minimum(1 / ICE_POINT - 1 / T, 0.0))
+    return clausius_clapeyron(LATENT_OF_ICE / R_VAPOUR, ICE_POINT, minimum(T, ICE_POINT))
 
 
 def saturated_humidity(T: Real, share: Real = 1.0) -> Real:
     """Water per mass of dry air at one atmosphere, at this share of saturation over water or ice."""
     p = share * saturation_pressure(T) * ice_over_water(T)
-    return R_AIR / R_VAPOUR * p / (_ATMOSPHERE - p)
+    return R_AIR / R_VAPOUR * p / (ATMOSPHERE - p)
 
 
 def frost_conductivity(density: Real) -> Real:

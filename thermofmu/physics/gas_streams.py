@@ -16,6 +16,8 @@ from ..model.variables import Variable
 PYRITE_FEED = {"N2": 1.0, "CO2": 0.18334, "H2O": 0.17517, "SO2": 0.00286, "S2": 0.0753}
 #: The coldest gas: the fits of cp begin at 298.15 K, and are extrapolated no further than this.
 T_MIN = 250.0
+#: Where the search for an unknown temperature begins.
+T_GUESS = 1000.0
 _SULPHUR_RINGS_BELOW = 900.0  # K
 _SULPHUR_RICH = 1e-3  # mol of elemental sulphur atoms per mol of gas
 
@@ -82,6 +84,18 @@ class GasUnit(Unit):
         """Add a variable that depends on the list of species."""
         self.variables[name] = variable.settled(self, name)
 
+    def per_species(self, prefix: str) -> list[Real]:
+        """The variables PREFIX_NAME, in the order of the species."""
+        return [getattr(self, f"{prefix}_{name}") for name in self.gas.names]
+
+    def set_per_species(self, target: object, prefix: str, values: Amounts) -> None:
+        """Assign them, on the unit or on its `der`."""
+        vars(target).update({f"{prefix}_{name}": value for name, value in zip(self.gas.names, values, strict=True)})
+
+    def set_per_element(self, pattern: str, n: Amounts) -> None:
+        """Assign the atoms in these amounts to the variables with each element's symbol in their `pattern`."""
+        vars(self).update({pattern.format(element): atoms for element, atoms in self.gas.elements(n).items()})
+
     def require_range(self, T: Real, where_it_is: str) -> None:
         message = f"the gas {where_it_is} is at {{:.6g}} K, but its data hold from {T_MIN:g} K to T_max = {{:.6g}} K"
         require(both(T > T_MIN - 1e-6, self.T_max + 1e-6 > T), message, T, self.T_max)
@@ -92,7 +106,7 @@ class GasUnit(Unit):
         flows = [[getattr(port, name) for name in self.gas.names] for port in ports]
         ndot = [sum(parts) for parts in zip(*flows, strict=True)]
         self.mdot_in = self.gas.mass(ndot)
-        vars(self).update({f"{element}_in": flow for element, flow in self.gas.elements(ndot).items()})
+        self.set_per_element("{}_in", ndot)
         if thermal(self):
             self.Hdot_in = sum(self.gas.enthalpy(n, port.T) for n, port in zip(flows, ports, strict=True))
             for n, port in zip(flows, ports, strict=True):
@@ -103,8 +117,8 @@ class GasUnit(Unit):
         """Publish a gas with the amounts n, of which `rate` times that leaves in a second."""
         gas, x, ndot = self.gas, fractions(n), [rate * amount for amount in n]
         vars(self.outlet).update(zip(gas.names, ndot, strict=True), T=T)
-        vars(self).update({f"x_{name}": share for name, share in zip(gas.names, x, strict=True)})
-        vars(self).update({f"{element}_out": flow for element, flow in gas.elements(ndot).items()})
+        self.set_per_species(self, "x", x)
+        self.set_per_element("{}_out", ndot)
         self.T, self.mdot, self.molar_mass = T, gas.mass(ndot), gas.mass(x)
         if thermal(self):
             self.require_range(T, "that leaves")

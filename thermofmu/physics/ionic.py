@@ -14,8 +14,10 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..fluids.piecewise import horner
 from ..model.checks import is_symbolic, unchecked
 from ..model.maths import Real, exp, log, maximum, mix, solve
+from .constants import ICE_POINT
 
 _LN10 = math.log(10)
 _PSI = 6894.757
@@ -25,22 +27,22 @@ BOILING_RANGE = 13_100.0, 31_720.0
 
 def _polynomial(x: Real, *coefficients: float) -> Real:
     """The constant term comes first."""
-    return coefficients[0] + x * _polynomial(x, *coefficients[1:]) if coefficients[1:] else coefficients[0]
+    return horner(coefficients, x)
 
 
 def boiling_point(p: Real) -> Real:
     """A fit for a vacuum column whose water gets heavier as the pressure rises."""
-    return 273.15 + _polynomial(p / _PSI, 30.4855, 12.65175, -0.8350086)
+    return ICE_POINT + _polynomial(p / _PSI, 30.4855, 12.65175, -0.8350086)
 
 
 def light_density(T: Real) -> Real:
-    t = T - 273.15
+    t = T - ICE_POINT
     above = _polynomial(t, 999.8396, 18.224944, -7.92221e-3, -55.44846e-6, 1.497562e-7, -3.932952e-10)
     return above / (1 + 18.159725e-3 * t)
 
 
 def heavy_density(T: Real) -> Real:
-    t = T - 273.15
+    t = T - ICE_POINT
     return _polynomial(t, 1104.690, 20.09315, -9.24227e-3, -55.9509e-6, 79.9512e-9) / (1 + 17.9619e-3 * t)
 
 
@@ -64,7 +66,7 @@ class Constants(NamedTuple):
 @unchecked
 def constants(T: Real, x: Real) -> Constants:
     """At a temperature and a mole fraction of D2O."""
-    t, u, ln_T = T - 273.15, 1 / T, log(T)
+    t, u, ln_T = T - ICE_POINT, 1 / T, log(T)
     by_density = _polynomial(u, 13.957, -1262.3, 8.5641e5) * log(light_density(T) / 1000) / _LN10
     pKw = _polynomial(u, 4.098, 3245.2, -2.2362e5, 3.984e7) - by_density + _polynomial(x, 0, 0.3314, 0.0766)
     pK1 = _polynomial(t, 6.421, -4.52e-3, 4.64e-5) + _polynomial(x, 0, 0.414, 0.100)

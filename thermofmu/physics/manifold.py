@@ -3,7 +3,8 @@
 from ..model import Choice, Experiment, Explicit, Input, Output, State, Unit
 from ..model.maths import Real
 from .chamber import Side, Stream, assign, net
-from .charge import LEANEST, RICHEST, ChargeStoragePort, Composition, GasChoice, component_rates
+from .charge import ChargeStoragePort
+from .engine_gas import LEANEST, RICHEST, Composition, GasChoice, component_rates
 
 
 def air_ratio_input() -> Input:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..fluids import Fluid
 from ..model.maths import Real, absolute, both, clamp, exp, log, maximum, minimum, mix, sqrt, where
-from .lines import line_flow
+from .lines import bernoulli_flow
 from .volume import DISTINCT_PHASES
 
 #: From this vapour fraction on, a wet stream changes over from the liquid's law to that of the gas.
@@ -55,12 +55,11 @@ def seat_flow(fluid: Fluid, area: Real, p_a: Real, h_a: Real, p_b: Real, h_b: Re
     Liquid has no time to flash in a seat, so it follows Bernoulli's law, as does a wet stream with its mean density.
     """
     p, h = maximum(p_a, p_b), where(p_a >= p_b, h_a, h_b)
-    liquid, vapour = fluid.nearest_saturation(minimum(p, DISTINCT_PHASES * fluid.p_crit))
+    liquid, vapour = line = fluid.nearest_saturation(minimum(p, DISTINCT_PHASES * fluid.p_crit))
     latent = vapour.h - liquid.h
-    gas_share = clamp(((h - liquid.h) / latent - GAS_FROM) / (1 - GAS_FROM))
+    gas_share = clamp((line.quality("h", h) - GAS_FROM) / (1 - GAS_FROM))
     gas = fluid.ph(p, maximum(h, vapour.h + _CLEAR_OF_DEW * latent))
     k, ratio = gas.rho * gas.a**2 / p, minimum(p_a, p_b) / p
-    supply = (h, fluid.ph(p, h).rho)
-    incompressible = line_flow(area, p_a - p_b, supply, supply, dp_linear)[0]
+    incompressible = bernoulli_flow(area, fluid.ph(p, h).rho, p_a - p_b, dp_linear)
     choked = both(area > 0, gas_share > 1 - 1e-4, ratio < critical_ratio(k))
     return SeatFlow(incompressible * mix(1.0, expansion_factor(ratio, k), gas_share), h, choked)

@@ -6,10 +6,12 @@ w is the refrigerant's share of the solution's mass, and a(w, T) = p_eq/p_sat it
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 from ..fluids import Fluid
-from ..model.maths import Real, exp, interpolate, log, log10, maximum, minimum, pi, require, solve, sqrt, where
-from .heat import T_DATUM
+from ..model.maths import Real, exp, interpolate, log, log10, maximum, minimum, require, solve, where
+from .heat import T_DATUM, stored_heat
+from .phase_change import clausius_clapeyron, hertz_knudsen
 
 Activity = Callable[[Real, Real], Real]
 
@@ -25,9 +27,18 @@ FITS = {"R600a": (0.1386, -0.359, 1.21), "R134a": (0.2104, -0.370, 1.225)}
 _TYPICAL_OIL_MOLAR_MASS = 0.4
 
 
-def default_fit(fluid: Fluid) -> tuple[float, float, float]:
+class Solubility(NamedTuple):
+    """The constants of `fitted_activity`."""
+
+    r: float
+    b0: float
+    b1: float
+
+
+def default_fit(fluid: Fluid) -> Solubility:
     """r, b0 and b1 for a fluid: its fit if there is one, or else Raoult's law in a typical oil."""
-    return FITS.get(fluid.substance, (round(fluid.molar_mass / _TYPICAL_OIL_MOLAR_MASS, 4), 0.0, 0.0))
+    raoult = round(fluid.molar_mass / _TYPICAL_OIL_MOLAR_MASS, 4), 0.0, 0.0
+    return Solubility(*FITS.get(fluid.substance, raoult))
 
 
 def fitted_activity(w: Real, T: Real, r: Real, b0: Real, b1: Real) -> Real:
@@ -55,7 +66,7 @@ def default_activity(fluid: Fluid) -> Activity:
 
 def release_rate(fluid: Fluid, p_eq: Real, p: Real, T: Real, effective_area: Real) -> Real:
     """The Hertz-Knudsen flow out of the solution, in kg/s; negative while it absorbs."""
-    return effective_area * (p_eq - p) / sqrt(2 * pi * fluid.R * T)
+    return effective_area * hertz_knudsen(p_eq - p, fluid.R, T)
 
 
 @cache
@@ -93,7 +104,7 @@ class Sump:
         return self.m_oil / self.rho_oil + m_dissolved * self._v_liquid
 
     def energy(self, m_dissolved: Real, T: Real) -> Real:
-        return self._capacity(m_dissolved) * (T - T_DATUM) + m_dissolved * self._h_datum
+        return stored_heat(self._capacity(m_dissolved), T) + m_dissolved * self._h_datum
 
     def temperature(self, m_dissolved: Real, energy: Real) -> Real:
         return T_DATUM + (energy - m_dissolved * self._h_datum) / self._capacity(m_dissolved)
@@ -103,7 +114,7 @@ class Sump:
 
     def equilibrium_pressure(self, m_dissolved: Real, T: Real) -> Real:
         covered = minimum(T, self._T_last)
-        p_sat = self.fluid.bubble_pressure(covered) * exp(self._slope * (1 / covered - 1 / T))
+        p_sat = self.fluid.bubble_pressure(covered) * clausius_clapeyron(self._slope, covered, T)
         return self.activity(self.fraction(m_dissolved), T) * p_sat
 
     def standing_charge(self, m_dissolved: Real, T: Real, V_circuit: Real) -> Real:

@@ -3,12 +3,16 @@
 from typing import Any
 
 from ..model import Choice, Discrete, Input, Parameter
-from ..model.maths import Real, absolute, both, maximum, pi, where
-from .engine import COMPRESSION, GAS_EXCHANGE, Chamber, Engine, usual
-from .volume_laws import Shape, Travel, disc_area, piston_chamber, require_rod, slider_crank
+from ..model.maths import Real, both, maximum, where
+from .chamber import usual
+from .engine import Chamber, Engine
+from .engine_cycle import COMPRESSION, GAS_EXCHANGE
+from .volume_laws import Shape, Travel, disc_area, mean_piston_speed, piston_chamber, require_rod, slider_crank
 from .wall_heat import eichelberg, woschni
 
 _MOTORED_EXPONENT = 1.32
+#: Woschni's C1, with open and with shut valves, and his C2 in m/(s K).
+_BY_PISTON_OPEN, _BY_PISTON_SHUT, _BY_COMBUSTION = 6.18, 2.28, 3.24e-3
 
 
 def wall_law(default: str) -> Choice:
@@ -57,16 +61,19 @@ class PistonEngine(Engine):
 
     @property
     def piston_speed(self) -> Real:
-        return self.stroke * absolute(self.shaft.w) / pi
+        return mean_piston_speed(self.stroke, self.shaft.w)
 
     def heat_transfer(self, chamber: Chamber) -> Real:
         p = chamber.gas.p
         if self.heat_law == "eichelberg":
             return eichelberg(p, chamber.T, self.piston_speed)
         motored = self.p_closing * (self.V_closing / chamber.shape.V) ** _MOTORED_EXPONENT
-        per_pressure = 3.24e-3 * self.swept_volume() * self.T_closing / (self.p_closing * self.V_closing)
+        per_pressure = _BY_COMBUSTION * self.swept_volume() * self.T_closing / (self.p_closing * self.V_closing)
         fired = where(both(self.stage > COMPRESSION, self.stage < GAS_EXCHANGE), maximum(p - motored, 0.0), 0.0)
-        speed = where(self.stage == GAS_EXCHANGE, 6.18, 2.28) * self.piston_speed + per_pressure * fired
+        speed = (
+            where(self.stage == GAS_EXCHANGE, _BY_PISTON_OPEN, _BY_PISTON_SHUT) * self.piston_speed
+            + per_pressure * fired
+        )
         return woschni(self.bore, p, chamber.T, speed)
 
     def mechanics(self, chambers: list[Chamber]) -> tuple[Real, Real, Real]:

@@ -7,10 +7,11 @@ from ..model.maths import Real, absolute, both, clamp, maximum, mix, require, wh
 from .averaged import AveragedCompressor, fading
 from .chamber import usual
 from .compression import delivered_gas
+from .constants import ICE_POINT
 
 #: The powers of the suction and of the discharge dew point, in the order of both standards.
 TERMS = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3))
-CELSIUS = 273.15
+CELSIUS = ICE_POINT
 _LIMITS = ("T_evap_min", "T_evap_max", "T_cond_min", "T_cond_max")
 
 

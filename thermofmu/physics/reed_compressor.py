@@ -9,10 +9,10 @@ from typing import Any
 from ..model import Choice, Discrete, FlowPort, Output, Parameter, State
 from ..model.errors import ThermofmuError
 from ..model.maths import Real, clamp, either, log, maximum, negate, pi, require, where
-from .chamber import Side, Stream, carried, orifice, usual
-from .displacement import Chamber, DisplacementMachine, per_chamber
+from .chamber import Side, Stream, carried, orifice, per_chamber, usual
+from .displacement import Chamber, DisplacementMachine
+from .leakage import gap_flow
 from .reeds import LAWS, Reed
-from .valves import gap_flow
 from .volume_laws import disc_area
 
 _DRIEST_REFUSED = 0.5  # of the suction gas's vapour fraction

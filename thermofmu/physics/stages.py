@@ -1,54 +1,20 @@
-"""What the units of a distillation column share: streams, equilibrium stages with three solutes, and their exposure."""
+"""What the units of a distillation column share: equilibrium stages with three solutes, and their exposure."""
 
-from collections.abc import Sequence
-from functools import reduce
 from typing import Any, NamedTuple
 
-from ..model import Discrete, Flow, Input, Output, Parameter, Port, State, Stiff, Unit
+from ..fluids.constants import GAS_CONSTANT
+from ..model import Discrete, Output, Parameter, State, Stiff, Unit
 from ..model.checks import is_symbolic
-from ..model.maths import Real, both, each, either, maximum, minimum, negate, require, total, where
+from ..model.maths import Real, both, each, either, maximum, negate, require, total, where
 from . import ionic
+from .series import extremes
+from .solute_streams import FallingIn as FallingIn
+from .solute_streams import RisingIn as RisingIn
+from .solute_streams import StreamIn, StreamOut
 
 SOLUTES = ("NH3", "CO2", "anion")
 _NAMES = {"NH3": "ammonia", "CO2": "carbon dioxide", "anion": "strong-acid anion"}
 _HYSTERESIS = 1e-4  # in pH
-
-
-class StreamOut(Port):
-    """The side of a stream that computes it."""
-
-    water = Flow("mol/s", "water", brings="water", nominal=10)
-    NH3 = Flow("mol/s", "ammonia", brings="NH3", nominal=1e-6)
-    CO2 = Flow("mol/s", "carbon dioxide", brings="CO2", nominal=1e-6)
-    anion = Flow("mol/s", "strong-acid anion", brings="anion", nominal=1e-6)
-
-    def carry(self, water: Real, solutes: Sequence[Real]) -> None:
-        self.water, (self.NH3, self.CO2, self.anion) = water, solutes
-
-
-class StreamIn(Port):
-    """The side of a stream that books it."""
-
-    water = Input(0.0, "mol/s", "water", brings="water", min=0, nominal=10)
-    NH3 = Input(0.0, "mol/s", "ammonia", brings="NH3", nominal=1e-6)
-    CO2 = Input(0.0, "mol/s", "carbon dioxide", brings="CO2", nominal=1e-6)
-    anion = Input(0.0, "mol/s", "strong-acid anion", brings="anion", nominal=1e-6)
-
-    @property
-    def solutes(self) -> tuple[Real, Real, Real]:
-        return self.NH3, self.CO2, self.anion
-
-
-class RisingIn(StreamIn):
-    """Vapour with the drops that it carries."""
-
-    water = Input(23.74642, "mol/s", "water", brings="water", min=0, nominal=10)
-
-
-class FallingIn(StreamIn):
-    """Liquid."""
-
-    water = Input(23.94606, "mol/s", "water", brings="water", min=0, nominal=10)
 
 
 def amount(solute: str, nominal: float, **more: Any) -> State:
@@ -155,11 +121,4 @@ class Drum(Stages):
 
 def vapour_volume(p: Real, T: Real) -> Real:
     """The molar volume of an ideal gas."""
-    return 8.314462618 * T / p
-
-
-def extremes(values: Real) -> tuple[Real, Real]:
-    """The least and the greatest element of an array, or a scalar twice."""
-    shape = getattr(values, "shape", ())
-    elements = [values[i] for i in range(shape[0])] if shape else [values]
-    return reduce(minimum, elements), reduce(maximum, elements)
+    return GAS_CONSTANT * T / p

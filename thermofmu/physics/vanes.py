@@ -1,61 +1,19 @@
-"""A rotor with sliding vanes, off-centre in a round bore: its exact geometry at any tilt, and its oil films.
-
-Angles run with the rotation, from the line where rotor and bore touch. For a slot whose mouth is at phi:
-
-    c = r cos(tilt) + e cos(phi + tilt),    protrusion Y = sqrt(c^2 + 2 r e (1 - cos phi)) - c
+"""The forces on a sliding vane, and the oil films that it rides on.
 
 After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 14.
 """
 
 from typing import NamedTuple
 
-from ..model.maths import Real, absolute, atan2, clamp, cos, maximum, pi, sin, sqrt, unchecked, where
-from .valves import uncovered
+from ..model.maths import Real, absolute, maximum, sqrt, unchecked, where
+from .friction import face_friction as face_friction
+from .friction import journal_friction as journal_friction
+from .vane_geometry import Vane
+from .vane_geometry import port_area as port_area
+from .vane_geometry import vane_at as vane_at
+from .viscosity import spindle_oil_viscosity as spindle_oil_viscosity
 
 _THINNEST_FILM = 1e-6  # m: the roughness, which a vane at rest sits on
-
-
-class Vane(NamedTuple):
-    """One vane. `tip_angle` is about the bore's axis, and `crescent` is the area between rotor and bore behind it."""
-
-    protrusion: Real
-    slope: Real
-    tip_radius: Real
-    tip_angle: Real
-    crescent: Real
-    crescent_slope: Real
-
-
-@unchecked
-def vane_at(phi: Real, r: Real, e: Real, tilt: Real) -> Vane:
-    """The vane in the slot at phi. The slopes are by phi, and the angle of the tip follows phi unwrapped."""
-    along, across, bore = cos(tilt), sin(tilt), r + e
-    c = r * along + e * cos(phi + tilt)
-    s = sqrt(c * c + 2 * r * e * (1 - cos(phi)))
-    Y = s - c
-    tip = phi + atan2(Y * across - e * sin(phi), r + Y * along + e * cos(phi))
-    crescent = (bore**2 * tip - e * bore * sin(tip) - r * Y * across - r * r * phi) / 2
-    slope = e * (r * sin(phi) + Y * sin(phi + tilt)) / s
-    return Vane(Y, slope, sqrt(r * r + Y * Y + 2 * r * Y * along), tip, crescent, Y * (r * along + Y / 2))
-
-
-def port_area(trailing: Real, leading: Real, opens: Real, closes: Real, bore: Real, aspect: Real) -> Real:
-    """The part of an elliptic port in the bore that lies between two tips. `aspect` is its width over its length.
-
-    The trailing tip is in its first turn, so only the leading one can reach the port's next image.
-    """
-    length = bore * (closes - opens)
-    ahead, again, behind = (uncovered(bore * (tip - opens), length) for tip in (leading, leading - 2 * pi, trailing))
-    return aspect * (ahead + again - behind)
-
-
-def spindle_oil_viscosity(T: Real) -> Real:
-    """Elagin's fit, in Pa s. It has no stated range, and is held beyond 263 and 353 K, where it stops making sense."""
-    T = clamp(T, 263.0, 353.0)
-    x, nu = (T - 273) / 10 + 1, 0.0
-    for coefficient in (0.0004, -0.0198, 0.4017, -4.2738, 25.526, -84.435, 135.25):
-        nu = nu * x + coefficient
-    return 1e-6 * nu * 880.3 * (1 - 0.693e-3 * (T - 293))
 
 
 class Contact(NamedTuple):
@@ -97,12 +55,14 @@ class Blade(NamedTuple):
         ends = 2 * shear * (self.r**2 + Y * Y / 4 + self.mouth * Y) * d * Y / self.end_gap
         return Contact(centrifugal, drag, load, film, shear * rt * rt * d * L / film, ends, -drag * vane.slope)
 
+    def inertia(self, vane: Vane) -> Real:
+        """The moment of inertia of a vane, as a point at its centre."""
+        return self.mass * (vane.tip_radius - self.height / 2) ** 2
 
-def face_friction(w: Real, viscosity: Real, r: Real, gap: Real) -> Real:
-    """The torque of the films on both faces of a rotor."""
-    return pi * viscosity * w * r**4 / gap
-
-
-def journal_friction(w: Real, viscosity: Real, length: Real, diameter: Real, gap: Real) -> Real:
-    """Petrov's torque of a lightly loaded journal."""
-    return 2 * pi * viscosity * w * length * (diameter / 2) ** 3 / gap
+    def inertia_torque(self, vane: Vane, w: Real) -> Real:
+        """The torque that it takes at constant speed, w^2/2 dJ/dphi."""
+        arm, arm_slope = (
+            vane.tip_radius - self.height / 2,
+            (vane.protrusion + self.mouth) * vane.slope / vane.tip_radius,
+        )
+        return self.mass * w * w * arm * arm_slope

@@ -34,3 +34,18 @@ def sphere(f: Real, V: Real) -> Wetting:
     level = 0.5 - sin(asin(1 - 2 * clamp(f, _MARGIN, 1 - _MARGIN)) / 3)
     wall = pi * (6 * V / pi) ** (2 / 3)
     return Wetting(level, wall * level * (1 - level), wall * level, wall)
+
+
+def sphere_volume(diameter: Real) -> Real:
+    return pi * diameter**3 / 6
+
+
+def depth_in_sphere(V_liquid: Real, diameter: Real) -> Real:
+    V = sphere_volume(diameter)
+    return diameter * sphere(V_liquid / V, V).level
+
+
+def cap_centroid(depth: Real, diameter: Real) -> Real:
+    """How far the centre of a liquid this deep lies below that of its sphere."""
+    R = diameter / 2
+    return 3 * (2 * R - depth) ** 2 / (4 * (3 * R - depth))

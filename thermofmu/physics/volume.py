@@ -5,8 +5,9 @@ These two are conserved across the saturation line, where every temperature form
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
-from ..fluids import Fluid, FluidState
+from ..fluids import Fluid, FluidState, Saturation
 from ..fluids.classical.fluid import ClassicalGas
 from ..model import CompliantStoragePort
 from ..model.maths import Real, both, clamp, exp, log, maximum, minimum, mix, require, solve, where
@@ -16,6 +17,9 @@ from ..model.maths import Real, both, clamp, exp, log, maximum, minimum, mix, re
 DISTINCT_PHASES = 0.96
 #: An outlet that draws one phase changes to the mixture over this last share of the volume.
 LAST_OF_PHASE = 1e-3
+# The last flow's enthalpy changes a port's compliance by this factor at most. The next flow may be another, and
+# cold liquid would even make it negative.
+_COMPLIANCE_REACH = 2.0
 
 
 def filled(state: FluidState, V: Real) -> tuple[Real, Real]:
@@ -34,11 +38,11 @@ def state_at_density(fluid: Fluid, rho: Real, T: Real) -> FluidState:
     compressed = both(subcritical, v < liquid.v)
 
     def wet() -> Real:
-        x = clamp((v - liquid.v) / (vapour.v - liquid.v))
+        x = clamp(Saturation(liquid, vapour).quality("v", v))
         for _ in range(3):  # a blend's pressure depends on x
-            bubble, dew = fluid.saturation(fluid.Tx(T, x).p)
-            x = clamp((v - bubble.v) / (dew.v - bubble.v))
-        return mix(bubble.u, dew.u, x)
+            line = fluid.saturation(fluid.Tx(T, x).p)
+            x = clamp(line.quality("v", v))
+        return mix(line.liquid.u, line.vapour.u, x)
 
     def dense_enough(p: float) -> Real:
         """Doubles p only as far as need be, since a cold liquid is frozen at the highest pressures."""
@@ -59,6 +63,13 @@ def state_at_density(fluid: Fluid, rho: Real, T: Real) -> FluidState:
     return fluid.rho_u(rho, where(both(subcritical, v >= liquid.v, v <= vapour.v), wet, single_phase))
 
 
+class Delivery(NamedTuple):
+    """The enthalpy and the density of what leaves through an outlet."""
+
+    h: Real
+    rho: Real
+
+
 class Content:
     """What a volume holds.
 
@@ -72,10 +83,8 @@ class Content:
         self.state = state = fluid.rho_u(m / V, U / m)
         self.p, self.T, self.h = state.p, state.T, state.h
         p_distinct = DISTINCT_PHASES * fluid.p_crit
-        self.liquid, self.vapour = liquid, vapour = fluid.nearest_saturation(minimum(state.p, p_distinct))
-        by_volume = (state.v - liquid.v) / (vapour.v - liquid.v)
-        by_enthalpy = (state.h - liquid.h) / (vapour.h - liquid.h)
-        self.x = clamp(where(state.p < p_distinct, by_volume, by_enthalpy))
+        self.liquid, self.vapour = liquid, vapour = line = fluid.nearest_saturation(minimum(state.p, p_distinct))
+        self.x = clamp(where(state.p < p_distinct, line.quality("v", state.v), line.quality("h", state.h)))
         self.f = (1 - self.x) * liquid.v / mix(liquid.v, vapour.v, self.x)
 
     def liquid_outlet(self, seal: Real = LAST_OF_PHASE) -> Real:
@@ -83,12 +92,12 @@ class Content:
         h_liquid, h_vapour = minimum(self.h, self.liquid.h), maximum(self.h, self.vapour.h)
         return mix(h_vapour, h_liquid, clamp(self.f / seal))
 
-    def vapour_outlet(self, carry_over: Real = 0.0) -> tuple[Real, Real]:
+    def vapour_outlet(self, carry_over: Real = 0.0) -> Delivery:
         """Enthalpy and density at an outlet in the vapour, which takes the share `carry_over` as mixed content."""
         mixed = maximum(carry_over, self._flooded)
         h_vapour, v_vapour = maximum(self.h, self.vapour.h), maximum(self.state.v, self.vapour.v)
         dry = self.x >= 1  # a dense supercritical gas may have less volume than `vapour`
-        return mix(h_vapour, self.h, mixed), 1 / mix(v_vapour, self.state.v, maximum(mixed, dry))
+        return Delivery(mix(h_vapour, self.h, mixed), 1 / mix(v_vapour, self.state.v, maximum(mixed, dry)))
 
     def density_at(self, h: Real) -> Real:
         """The density at an outlet that draws the phases in such shares that its enthalpy is h."""
@@ -100,10 +109,14 @@ class Content:
     def _flooded(self) -> Real:
         return clamp(1 - (1 - self.f) / LAST_OF_PHASE)
 
+    def pressure_rate(self, dm: Real, dU: Real, m: Real) -> Real:
+        """dp/dt of a rigid content of mass m, whose mass and energy change at these rates."""
+        state = self.state
+        return (state.rho * state.dp_drho * dm + (dU - state.u * dm) * state.dp_du) / m
+
     def compliance(self, h_in: Real, m: Real) -> Real:
         """The pressure rise per mass that enters with the enthalpy h_in, for a content of mass m."""
-        state = self.state
-        return (state.rho * state.dp_drho + (h_in - state.u) * state.dp_du) / m
+        return self.pressure_rate(1.0, h_in, m)
 
     def publish(
         self,
@@ -116,19 +129,14 @@ class Content:
     ) -> None:
         """Set the outputs of ports, each given with its h and rho. dm and dU are rates; `swelling` is d ln V/dt.
 
-        The drift comes from the balances, so a large exchange in the last step does not pass for one. Ports that flow
-        together each get a multiple of the compliance: otherwise each would correct the whole of a pressure
-        difference, and they would ring.
+        The drift comes from the balances, and the compliance is that for the fluid which last passed. So a large
+        exchange does not pass for a drift, and a steady flow predicts a steady pressure. Ports that flow together each
+        get a multiple of the compliance: otherwise each would correct the whole of a difference, and they would ring.
         """
-        state = self.state
-
-        def rise(mdot: Real, Hdot: Real) -> Real:
-            return (state.rho * state.dp_drho * mdot + state.dp_du * (Hdot - state.u * mdot)) / m
-
-        rate = rise(dm, dU) - state.rho * state.dp_drho * swelling
-        sharing = maximum(sum(where(port.mdot != 0, 1.0, 0.0) for port, _, _ in ports), 1.0)
+        rate = self.pressure_rate(dm, dU, m) - self.state.rho * self.state.dp_drho * swelling
+        flowing = sum(where(port.mdot != 0, 1.0, 0.0) for port, _, _ in ports)
+        sharing = maximum(flowing, 1.0) if len(ports) > 1 else 1.0
         for port, h, rho in ports:
             own = self.compliance(h, m)
-            port.p, port.h, port.rho, port.compliance = p, h, rho, sharing * own
-            explained = port.direction * (rise(port.mdot, port.Hdot) + (sharing - 1) * own * port.mdot)
-            port.drift = where(port.unit.elapsed > 0, rate - explained, 0.0)
+            last = self.compliance(where(port.mdot != 0, lambda port=port: port.Hdot / port.mdot, h), m)
+            port.publish(p, h, rho, sharing * clamp(last, own / _COMPLIANCE_REACH, own * _COMPLIANCE_REACH), rate)

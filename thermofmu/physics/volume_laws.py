@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..model.maths import Real, acos, cos, pi, require, sin, sqrt, unchecked
+from ..model.maths import Real, absolute, acos, cos, pi, require, sin, sqrt, unchecked
 
 
 class Shape(NamedTuple):
@@ -41,6 +41,10 @@ def slider_crank(angle: Real, stroke: Real, rod: Real) -> Travel:
     reach = sqrt(rod**2 - across**2)
     lean = across * along / reach
     return Travel(r - along + rod - reach, across + lean, along + (along**2 - across**2 + lean**2) / reach)
+
+
+def mean_piston_speed(stroke: Real, w: Real) -> Real:
+    return stroke * absolute(w) / pi
 
 
 def crank_angle(x: Real, stroke: Real, rod: Real) -> Real:

@@ -6,20 +6,17 @@ from ..fluids import FluidState
 from ..model import Discrete, FlowPort, Input, Output, Parameter, ShaftFlowPort
 from ..model.maths import Real, both, either, maximum, minimum, negate, require, where
 from .chamber import Side, Stream, carried, usual
-from .displacement import Chamber, Mechanics
-from .drives import ShaftDriven
+from .displacement import Chamber
+from .expander import CrankExpander
 from .throat import throat
 from .volume import filled
-from .volume_laws import Shape, disc_area, piston_chamber, require_rod, slider_crank
 
 _RESOLUTION = 5e-4  # of the critical pressure ratio, which leaves about 1e-6 of the flux
 
 
-class WetExpander(ShaftDriven):
+class WetExpander(CrankExpander):
     """A machine adds `inlet`, its valves' `areas`, and its `heat_transfer`."""
 
-    sense = -1
-    inlet: FlowPort
     wall_heat: Any = None
 
     bore = Parameter(usual("bore"), "m", "Bore", min=1e-3, max=2)
@@ -49,22 +46,12 @@ class WetExpander(ShaftDriven):
         raise NotImplementedError
 
     def start(self) -> None:
-        require_rod(self.stroke, self.rod)
         super().start()
         supply = self.fluid.ph(self.inlet.p, self.inlet.h)
         self.m, self.U = filled(supply, self.shape(self.theta_start).V)
 
-    def ends(self) -> tuple[FlowPort, FlowPort]:
-        return self.inlet, self.outlet
-
-    def case_pressure(self) -> Real:
-        return self.p_case
-
-    def swept_volume(self) -> Real:
-        return disc_area(self.bore) * self.stroke
-
-    def shape(self, angle: Real) -> Shape:
-        return piston_chamber(slider_crank(angle, self.stroke, self.rod), self.bore, self.V_dead)
+    def dead_volume(self) -> Real:
+        return self.V_dead
 
     def charge(self, chamber: Chamber) -> FluidState:
         return self.fluid.rho_u(self.m / chamber.shape.V, self.U / self.m)
@@ -102,11 +89,3 @@ class WetExpander(ShaftDriven):
         s_in, s_out = (self.fluid.ph(side.p, side.h).s for side in (inlet, outlet))
         drawn = self.valve(area_in, inlet, s_in, chamber.gas, state.s)
         return drawn, self.valve(area_out, chamber.gas, state.s, outlet, s_out)
-
-    def throttling(self, chamber: Chamber, below_inlet: Real, above_outlet: Real) -> tuple[Real, Real]:
-        return where(self.admitting, below_inlet, 0.0), where(self.exhausting, above_outlet, 0.0)
-
-    def mechanics(self, chambers: list[Chamber]) -> Mechanics:
-        piston = slider_crank(self.theta, self.stroke, self.rod)
-        stored = piston.inertia_torque(self.m_reciprocating, self.speed)
-        return Mechanics(0.0, stored, self.J + piston.inertia(self.m_reciprocating))

@@ -25,6 +25,9 @@ _SUCTION_RISES, _WALL_RISES = (2, 52), (12, 72)  # K above the highest dew point
 
 _UNIT = '''"""Hermetic compressor averaged over its cycle, from the map of a resolved one.
 
+Equations
+---------
+
 The table holds periodic states against suction pressure, pressure ratio, T_suction, T_body and speed. With the
 displacement D per radian:
 
@@ -32,8 +35,25 @@ displacement D per radian:
     Hdot_discharge = mdot h_s + P_indicated - Q_wall - Q_returned,    Hdot_suction = mdot h_s - Q_returned
     C_body dT_body/dt = P_el + Hdot_suction - Hdot_discharge - body.Q
 
+Assumptions
+-----------
+
 The speed is that of the steady motor, so there is no run-up. While it is off or stalled, the valves are tight.
-Written by `thermofmu map`.
+
+Typical use
+-----------
+
+In the place of `compressor`, for runs of hours, as in `refrigerator_mapped`. Written by `thermofmu map`.
+
+Validation
+----------
+
+Comparative: `thermofmu map` compares each map with its resolved model, at random points off the grid.
+
+References
+----------
+
+Those of the resolved model.
 """
 
 from thermofmu.fluids import FluidChoice

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from ...model.checks import is_symbolic, unchecked
-from ...model.maths import Real, absolute, both, clamp, either, exp, maximum, minimum, mix, negate, require, where
+from ...model.maths import Real, absolute, both, clamp, either, exp, maximum, minimum, negate, require, where
 from ..source import Point
 from ..states import ON_THE_LINE, Evaluator, FluidState, Saturation, outside_range, single_phase, wet_state
 from ..tabulated import Tabulated
@@ -202,19 +202,16 @@ class _WetFlash(GasFlash):
         require(both(rho > 0, u == u), outside_range(self.source, "rho", "u"), rho, u)
         v = 1 / rho
 
-        def quality(ends: Saturation) -> Real:
-            return (v - ends.liquid.v) / (ends.vapour.v - ends.liquid.v)
-
         def excess(ends: Saturation) -> Real:
             """Tie lines do not cross even beyond their ends, so this rises with p whatever the phase."""
-            return self._excess("u", mix(ends.liquid.u, ends.vapour.u, quality(ends)), u)
+            return self._excess("u", ends.energy_at(v), u)
 
         p = self._on_line(excess, rho, u, top=1 - 1e-9)
         ends = self.saturation(p)
         between = both(v >= ends.liquid.v * (1 - self._slack), v <= ends.vapour.v)
         wet = both(absolute(excess(ends)) < _CLOSE, between)
         dry = where(wet, ends.vapour.rho, rho), where(wet, self._warmer("u", ends.vapour.u), u)
-        state = _either(wet, lambda: self._wet(p, clamp(quality(ends))), lambda: self._on_isochore(*dry))
+        state = _either(wet, lambda: self._wet(p, clamp(ends.quality("v", v))), lambda: self._on_isochore(*dry))
         return _exactly(state, rho=rho, v=v, u=u, h=u + state.p * v)
 
 
@@ -247,9 +244,7 @@ class EqualGibbsFlash(_WetFlash):
     def _on_isochore(self, rho: Real, u: Real) -> FluidState:
         state = super()._on_isochore(rho, u)
         cold = self.saturation(self.limits.p_triple)
-        frozen = cold.liquid.v < state.v < cold.vapour.v and state.u < mix(
-            cold.liquid.u, cold.vapour.u, (state.v - cold.liquid.v) / (cold.vapour.v - cold.liquid.v)
-        )
+        frozen = cold.liquid.v < state.v < cold.vapour.v and state.u < cold.energy_at(state.v)
         require(not frozen, outside_range(self.source, "rho", "u"), rho, u)
         return state
 
