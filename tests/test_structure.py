@@ -1,33 +1,59 @@
-"""The folders import only from those before them in docs/architecture.md, and units only from the library."""
+"""What the import linter cannot hold. Its own contracts are in pyproject.toml."""
 
 import ast
+import re
+import tomllib
+from importlib import import_module
 
 import pytest
 
-from support import ROOT
+from support import ROOT, table
 from thermofmu.model.catalogue import unit_files
 
-FLOORS = ["model", "fluids", "physics", "links", "solver", "export", "master", "studies", "report", "api", "cli"]
+CONTRACTS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["importlinter"]["contracts"]
+FLOORS = next(contract["layers"] for contract in CONTRACTS if contract["type"] == "layers")[::-1]
+CARRIED = FLOORS[: FLOORS.index("solver")]
+OUTLINE = ["Equations", "Assumptions", "Typical use", "Validation", "References"]
 
 
-def imports(path):
-    return [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, (ast.Import, ast.ImportFrom))]
+def imported(path):
+    """The modules that a file names. A relative one begins with a dot."""
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield "." * node.level + (node.module or "")
 
 
-@pytest.mark.parametrize("floor", FLOORS)
-def test_a_floor_imports_only_from_below(floor):
-    for path in (ROOT / "thermofmu" / floor).rglob("*.py"):
-        depth = len(path.relative_to(ROOT / "thermofmu").parts)
-        for node in imports(path):
-            # An FMU carries the library under another name, so no import may spell this one out.
-            assert not ast.unparse(node).startswith(("from thermofmu", "import thermofmu")), path
-            if getattr(node, "level", 0) == depth:
-                assert FLOORS.index((node.module or node.names[0].name).split(".")[0]) < FLOORS.index(floor), path
+def test_the_architecture_page_the_linter_and_the_folders_agree():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    assert re.findall(r"^\| `thermofmu/(\w+)/` \|", page, re.MULTILINE) == FLOORS
+    assert {path.parent.name for path in (ROOT / "thermofmu").glob("*/*.py")} == set(FLOORS)
+
+
+def test_the_library_never_spells_its_own_name():
+    """An FMU carries it under another one."""
+    for path in (ROOT / "thermofmu").rglob("*.py"):
+        assert "thermofmu" not in {module.partition(".")[0] for module in imported(path)}, path
 
 
 def test_a_unit_imports_only_the_floors_that_an_fmu_carries():
     for path in unit_files().values():
-        for node in imports(path):
-            module = getattr(node, "module", None) or node.names[0].name
-            assert not getattr(node, "level", 0), path
-            assert "thermofmu" not in module or module.split(".")[1] in FLOORS[:4], path
+        for module in imported(path):
+            top, floor, *_ = [*module.split("."), ""]
+            assert top not in ("", "fmus", "casadi", "CoolProp"), path
+            assert top != "thermofmu" or floor in CARRIED, path
+
+
+@pytest.mark.parametrize("name", unit_files())
+def test_a_unit_has_the_outline_of_a_page(name):
+    text = ast.get_docstring(ast.parse(unit_files()[name].read_bytes()))
+    _, *parts = re.split(r"\n\n(.+)\n-+\n\n", text)
+    assert parts[::2] == OUTLINE
+    assert re.search("Analytical|Comparative|Empirical|^None", parts[1::2][OUTLINE.index("Validation")])
+
+
+def test_what_units_could_import_in_the_first_release_is_still_there():
+    for row in table("released_names.csv"):
+        module = import_module(f"thermofmu.{row['module']}")
+        assert [name for name in row["names"].split() if not hasattr(module, name)] == [], row["module"]

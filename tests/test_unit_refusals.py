@@ -33,6 +33,7 @@ MISTAKES = {
     "start assigns": ("def start(self): self.u = 2.0", "", r"start\(\) assigns 'u'"),
     "table": ("", "self.y = interpolate(self.u, (2, 1), (0, 1))", "points of a table must rise"),
     "no fluid": ('port = StoragePort.inlet("A port")', "", r"port 'port' needs a fluid"),
+    "stray member": ('port = HeatFlowPort.inlet("A port", start={"TT": 1})', "", r"no member 'TT'. Did you mean 'T'"),
     "stray derivative": ("", "self.der.xx = 1", r"self.der.xx is assigned, but is no State. Did you mean 'x'"),
     "assigned state": ("", "self.x = 2.0", r"assigns 'x', which is not for it"),
     "event": ("", "self.when(self.x, above=2).then(y=1)", r"changes 'y', which is no State or Discrete"),

@@ -161,10 +161,19 @@ def test_two_volumes_equalise_without_chatter(tmp_path, area, step):
         units.b = {{ model = "volume", build = {{ fluid = "Air" }}, set = {{ V_start = 0.01, p_start = 1e5 }} }}""",
     )
     late = result.time > 15
-    assert (result["a.p"] - result["b.p"]).min() > -0.01 * 9e5
+    assert (result["a.p"] - result["b.p"]).min() > -0.002 * 9e5
     assert abs(result["a.p"] - result["b.p"])[late].max() < 0.1
     assert abs(result["nozzle.inlet.mdot"][late]).max() < 1e-8
     assert result["a.p"][-1] == approx(7e5, rel=3e-3)  # a perfect gas keeps the sum of p V
+
+
+def test_a_steady_flow_of_colder_gas_predicts_a_steady_pressure():
+    cold, warm, mdot = state("Air", 1e5, 200.0), state("Air", 1e5, 300.0), 1e-3
+    flows = {"inlet.mdot": mdot, "inlet.Hdot": mdot * cold.h, "mdot_draw": mdot, "heat.Q": mdot * (warm.h - cold.h)}
+    with Fmu("volume", {"T_start": 300.0} | flows, fluid="Air") as volume:
+        volume.step(1.0)
+        assert volume["inlet.drift"] == approx(-volume["inlet.compliance"] * mdot, rel=1e-4)
+        assert volume["inlet.compliance"] / volume["outlet.compliance"] == approx(200 / 300, rel=0.01)
 
 
 @slow
