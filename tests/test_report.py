@@ -2,7 +2,7 @@
 
 import base64
 import json
-import shutil
+import re
 import subprocess
 import sys
 import tracemalloc
@@ -12,12 +12,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from browser import Browser, needs_chromium
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from rigs import drains, rig
 
-from thermofmu import SimulationError, run
+from support import TESTS
+from thermofmu import SimulationError, fit, optimise, run, sweep
 from thermofmu.fluids import get_fluid
 from thermofmu.master.machine import Machine
 from thermofmu.master.scenario import read_scenario
@@ -262,28 +264,54 @@ def test_wording():
     assert [time_unit(t)[0] for t in (0.04, 60, 3600, 86400, 864000)] == ["ms", "s", "min", "h", "d"]
 
 
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    with Browser(tmp_path_factory.mktemp("profile")) as opened:
+        yield opened
+
+
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
-def test_a_browser_draws_the_plots_and_links_their_time_axes(box, tmp_path):
-    probe = """<script>
-    const plots = [...document.querySelectorAll(".plot")];
-    Plotly.relayout(plots[1], {"xaxis.range[0]": 5, "xaxis.range[1]": 7}).then(() => setTimeout(() => {
-      const found = [plots.map((plot) => plot.querySelectorAll(".trace").length > 0), plots[0].layout.xaxis.range,
-        plots[0].layout.yaxis.range, plots[0].querySelector(".legendtext").textContent, document.title];
-      document.documentElement.textContent = btoa(JSON.stringify(found));
-    }, 500));
-    </script>"""
-    page = tmp_path / "probe.html"
-    page.write_bytes((box[0].folder / "report.html").read_bytes() + probe.encode())
-    flags = "headless no-sandbox disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync virtual-time-budget=5000 dump-dom"
-    command = [
-        "chromium",
-        *(f"--{flag}" for flag in flags.split()),
-        f"--user-data-dir={tmp_path / 'profile'}",
-        page.as_uri(),
-    ]
-    dumped = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    drawn, x_range, y_range, legend, title = json.loads(base64.b64decode(dumped.split(">")[2].split("<")[0]))
-    assert (drawn, x_range, legend, title) == ([True] * 4, [5, 7], MARKUP, "box: thermofmu report")
+@needs_chromium
+def test_a_browser_draws_the_plots_and_links_their_time_axes(box, browser):
+    assert browser.flaws(box[0].folder / "report.html") == []
+    x_range, y_range, legend, title = browser.evaluate("""(async () => {
+      const [first, second] = document.querySelectorAll(".plot");
+      await Plotly.relayout(second, {"xaxis.range[0]": 5, "xaxis.range[1]": 7});
+      while (linking) await new Promise(requestAnimationFrame);
+      const {xaxis, yaxis} = first.layout;
+      return [xaxis.range, yaxis.range, first.querySelector(".legendtext").textContent, document.title];
+    })()""")
+    assert (x_range, legend, title) == ([5, 7], MARKUP, "box: thermofmu report")
     assert y_range == approx([5.8, 8.9], abs=0.3)
+
+
+@pytest.mark.slow
+@needs_chromium
+@pytest.mark.parametrize(
+    ("old", "new", "flaw"),
+    [
+        ("</body>", "<script>missing()</script>", "Console: .*missing is not defined"),
+        ("</body>", "<img src=picture.png>", "Console: .*picture.png"),
+        ("Power (kW)", "Power", "heat: .*'Power'"),
+    ],
+)
+def test_the_browser_notices_a_flaw(box, browser, tmp_path, old, new, flaw):
+    (tmp_path / "page.html").write_bytes(
+        (box[0].folder / "report.html").read_bytes().replace(old.encode(), new.encode())
+    )
+    assert any(re.match(flaw, found) for found in browser.flaws(tmp_path / "page.html"))
+
+
+@pytest.mark.slow
+@needs_chromium
+def test_a_browser_draws_the_pages_of_the_studies(browser, tmp_path):
+    chain, bounds = TESTS / "units" / "master" / "chain.toml", {"load": "5:20", "cooler.capacity": "30:70"}
+    (points := tmp_path / "points.csv").write_text("load,share\n5,12.4\n10,25.1\n20,49.9\n", encoding="utf-8")
+    studies = [
+        sweep(chain, {"load": "5:20:3"}, out=tmp_path / "line"),
+        sweep(chain, {name: f"{span}:3" for name, span in bounds.items()}, out=tmp_path / "contours"),
+        sweep(chain, bounds, samples=4, out=tmp_path / "samples"),
+        optimise(chain, bounds, minimise="cost", max_runs=12, out=tmp_path / "optimum"),
+        fit(chain, {"cooler.capacity": "30:60"}, points=points, out=tmp_path / "fit"),
+    ]
+    assert [flaw for study in studies for flaw in browser.flaws(study.folder / "report.html")] == []

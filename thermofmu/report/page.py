@@ -1,15 +1,11 @@
-"""Writes report.html: one file that needs no network."""
+"""What goes into a run's report.html."""
 
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..master.audit import CLOSED, leaking_unit
 from ..master.machine import Machine
 from ..master.rows import Columns
-from ..model.cache import atomically
 from .chains import ChainFigure
 from .comparison import overlays
 from .diagram import KINDS, Diagram
@@ -18,9 +14,10 @@ from .files import REPORT, RESULT
 from .folding import folded
 from .log_ph import CycleFigure
 from .plots import AnyPlot, ChainPlot, CyclePlot
+from .rendering import write_page
 from .series import chunks
 from .text import change_text, pacing_note, unsettled_note
-from .wording import duration_text, familiar, number_text, time_unit, unit_symbol
+from .wording import time_unit
 
 
 class Page:
@@ -38,16 +35,10 @@ class Page:
     def write(self, folder: Path, summary: dict[str, Any], stock: Machine | None = None) -> None:
         """Write the report on the run whose result.csv is in the folder. `stock` is the machine before a swap."""
         machine = self._machine
-        environment = Environment(
-            loader=PackageLoader(__package__),
-            autoescape=True,
-            undefined=StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-        )
-        environment.filters.update(number=number_text, symbol=unit_symbol, duration=duration_text, familiar=familiar)
         boxes, joints = folded(list(machine.parts), machine.wiring.joints, machine.scenario.families)
-        page = environment.get_template("report.html").stream(
+        write_page(
+            "report.html",
+            folder / REPORT,
             summary=summary,
             machine=machine,
             unsettled=unsettled_note(summary),
@@ -61,10 +52,7 @@ class Page:
             figures=self._figures(folder / RESULT, summary),
             overlays=overlays(machine, stock, folder, summary["simulated_time"]) if stock else [],
             views=_views(summary),
-            plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
         )
-        with atomically(folder / REPORT) as draft:
-            page.dump(str(draft), encoding="utf-8", errors="replace")
 
     def _figures(self, result: Path, summary: dict[str, Any]) -> list[Figure]:
         gatherers = [

@@ -2,29 +2,24 @@
 
 import csv
 from collections.abc import Iterator, Sequence
-from importlib.resources import files
 from itertools import cycle, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ..model.cache import atomically
 from .figures import COLOURS, Figure, packed, plain, titled
 from .files import REPORT
+from .rendering import write_page
 from .wording import time_unit
 
 _MOST_DRAWN = 20_000  # rows
+_PALE = [[0, "#4f9fcf"], [0.5, "#b5e0c0"], [1, "#fff3b0"]]  # so that dark labels can be read on all of it
 Table = dict[str, list[str]]
 
 
 def write_study_page(folder: Path, title: str, text: str, figures: Sequence[Figure]) -> None:
-    environment = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
-    plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    page = environment.get_template("study.html").stream(title=title, text=text, figures=figures, plotly=plotly)
-    with atomically(folder / REPORT) as draft:
-        page.dump(str(draft), encoding="utf-8", errors="replace")
+    write_page("study.html", folder / REPORT, title=title, text=text, figures=figures)
 
 
 def _read(path: Path, rows: int) -> Table:
@@ -52,7 +47,7 @@ def _abscissa(cells: list[str], name: str, unit: str | None) -> tuple[np.ndarray
         return _numbers(cells), titled(name, unit)
     places = {text: i for i, text in enumerate(dict.fromkeys(cells))}
     ticks = {"tickvals": list(places.values()), "ticktext": list(map(plain, places))}
-    return np.array([places[cell] for cell in cells], float), titled(name, "1", **ticks)
+    return np.array([places[cell] for cell in cells], float), titled(name, "", **ticks)
 
 
 def sweep_figures(path: Path, summary: dict[str, Any]) -> Iterator[Figure]:
@@ -86,8 +81,8 @@ def _contours(metric: str, unit: str, values: np.ndarray, *axes: tuple[np.ndarra
     (xs, columns), (ys, rows) = (np.unique(points, return_inverse=True) for points, _ in axes)
     z = np.full((len(ys), len(xs)), np.nan)
     z[rows, columns] = values
-    bar = {"title": titled(metric, unit)["title"] | {"side": "right"}, "thickness": 12, "exponentformat": "power"}
-    style = {"colorscale": "Viridis", "colorbar": bar, "contours": {"showlabels": True, "labelfont": {"color": "#fff"}}}
+    bar = {"title": titled(metric, unit)["title"] | {"side": "right"}, "thickness": 12}
+    style = {"colorscale": _PALE, "colorbar": bar, "contours": {"showlabels": True, "labelfont": {"color": "#111"}}}
     traces = [
         {"type": "contour", "x": packed(xs), "y": packed(ys), "z": packed(z.ravel()), "showlegend": False, **style}
     ]
@@ -107,7 +102,7 @@ def optimum_figures(path: Path, summary: dict[str, Any]) -> Iterator[Figure]:
             _trace(runs, values, "Tried", COLOURS[0], "markers"),
             _trace(runs[[0, -1]], np.full(2, best["value"]), "Chosen", COLOURS[1], "lines"),
         ]
-        yield Figure(name, traces, {"xaxis": titled("Run", "1"), "yaxis": titled(name, best["unit"])})
+        yield Figure(name, traces, {"xaxis": titled("Run", "number"), "yaxis": titled(name, best["unit"])})
 
 
 def fit_figures(path: Path, summary: dict[str, Any]) -> Iterator[Figure]:
@@ -119,7 +114,7 @@ def fit_figures(path: Path, summary: dict[str, Any]) -> Iterator[Figure]:
     for name, quantity in quantities.items():
         rows = np.array([cell.lstrip("'") == name for cell in table["quantity"]])
         x, measured, model, residual, fitted = (_numbers(table[key])[rows] for key in list(table)[1:])
-        unit, seconds = time_unit(x.max(initial=0)) if quantity["over_time"] else ("1", 1.0)
+        unit, seconds = time_unit(x.max(initial=0)) if quantity["over_time"] else ("number", 1.0)
         x, axis = x / seconds, titled("Time" if quantity["over_time"] else "Row of the file", unit)
         parts = [(fitted == 1, "", COLOURS[0]), (fitted == 0, ", not fitted", COLOURS[2])]
         size = 4 if len(x) > 60 else 8
@@ -129,7 +124,8 @@ def fit_figures(path: Path, summary: dict[str, Any]) -> Iterator[Figure]:
             ]
             for word, y in (("Measured", measured), ("Model less measured", residual))
         }
-        line = _trace(x, model, "Model", COLOURS[1], "lines" if quantity["over_time"] else "markers", symbol="x")
+        mode = "lines" if quantity["over_time"] else "markers"
+        line = _trace(x, model, "Model", COLOURS[1], mode, symbol="circle-open", size=size + 5)
         yield Figure(name, [*points["Measured"], line], {"xaxis": axis, "yaxis": titled(name, quantity["unit"])})
         layout = {"xaxis": axis, "yaxis": titled("Residual", quantity["unit"], zeroline=True)}
         yield Figure(f"Residuals of {name}", points["Model less measured"], layout)

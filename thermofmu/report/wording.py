@@ -7,6 +7,7 @@ from ..model.errors import InputError
 from ..model.quantities import base_exponents
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_NO_UNIT = "\N{EN DASH}"
 _TIME_UNITS = (("d", 86400.0, 4), ("h", 3600.0, 2), ("min", 60.0, 10), ("s", 1.0, 1), ("ms", 1e-3, 1))
 _QUANTITIES = {
     "Pa": "Pressure", "K": "Temperature", "W": "Power", "kg": "Mass", "kg/s": "Mass flow", "J": "Energy",
@@ -41,7 +42,8 @@ def quantity_name(unit: str) -> str:
 
 
 def axis_title(label: str, unit: str) -> str:
-    return f"{label} ({unit_symbol(unit)})" if unit_symbol(unit) else label
+    """A pure number is marked with a dash, so that no axis seems to lack its unit."""
+    return label if unit in ("bool", "") else f"{label} ({unit_symbol(unit) or _NO_UNIT})"
 
 
 def time_unit(duration: float) -> tuple[str, float]:

@@ -1,6 +1,7 @@
 "use strict";
 const timePlots = [];
-const wholeRun = JSON.parse(document.querySelector("[data-span]").dataset.span);
+const wholeRun = JSON.parse(document.querySelector("[data-span]")?.dataset.span ?? "null"); // a study has no time axis
+const digits = { exponentformat: "power", minexponent: 5 }; // a power of ten only where the digits would be too many
 let linking = false;
 
 function unpacked(array) {
@@ -8,11 +9,18 @@ function unpacked(array) {
   return new (array.dtype === "f4" ? Float32Array : Float64Array)(bytes.buffer);
 }
 
+// An upright title is broken into lines that fit the height of its plot: at spaces if it can be, and never in an entity.
+function wrapped(title) {
+  const lines = title.text.match(/(&\w+;|[^&]){1,34}( +|$)|(&\w+;|[^&]){1,34}/g) ?? [];
+  return { ...title, text: lines.join("<br>") };
+}
+
 function drawable(trace) {
   const x = unpacked(trace.x), y = unpacked(trace.y);
   if (!trace.z) return { ...trace, x, y };
   const z = unpacked(trace.z);
-  return { ...trace, x, y, z: Array.from(y, (_, row) => Array.from(z.subarray(row * x.length, (row + 1) * x.length))) };
+  const rows = Array.from(y, (_, row) => Array.from(z.subarray(row * x.length, (row + 1) * x.length)));
+  return { ...trace, x, y, z: rows, colorbar: { ...digits, ...trace.colorbar } };
 }
 
 // plotly.js fits an axis to all the data, not to the stretch in view.
@@ -49,7 +57,7 @@ function follow(plot, change) {
 
 for (const plot of document.querySelectorAll(".plot")) {
   const { traces, layout, againstTime } = JSON.parse(plot.nextElementSibling.textContent);
-  const axis = { gridcolor: "#eceff3", linecolor: "#8793a3", zeroline: false, ticks: "outside", tickcolor: "#8793a3", exponentformat: "power", hoverformat: ".6~g" };
+  const axis = { gridcolor: "#eceff3", linecolor: "#8793a3", zeroline: false, ticks: "outside", tickcolor: "#8793a3", ...digits, hoverformat: ".6~g" };
   const crowded = traces.filter((trace) => trace.showlegend !== false).length > 8;
   Plotly.newPlot(
     plot,
@@ -63,7 +71,7 @@ for (const plot of document.querySelectorAll(".plot")) {
       hoverlabel: { namelength: -1 },
       ...layout,
       xaxis: { ...axis, ...layout.xaxis },
-      yaxis: { ...axis, automargin: true, ...layout.yaxis },
+      yaxis: { ...axis, automargin: true, ...layout.yaxis, title: wrapped(layout.yaxis.title) },
     },
     {
       responsive: true,
