@@ -17,8 +17,8 @@ pytestmark = pytest.mark.xdist_group("refrigerator")
 def prepare(page, folder, monkeypatch):
     monkeypatch.chdir(folder)
     text = (ROOT / "adapters" / page).read_text(encoding="utf-8")
-    (command,) = re.findall(r"^\W+thermofmu (.*)", text, re.MULTILINE)
-    assert main(shlex.split(command.replace("--platform win64", ""))) == 0
+    (command,) = re.findall(r"^[-/ ]*thermofmu (.*)", text, re.MULTILINE)
+    assert main(shlex.split(command)) == 0
     return text
 
 

@@ -105,7 +105,7 @@ def test_tables_agree_with_coolprop(name, method):
 
 @pytest.mark.parametrize("name", ["R134a", "CO2", "water"])
 def test_near_the_critical_point(name):
-    """The looser bounds that docs/fluids.md states for this region."""
+    """The looser bounds that docs/validation.md states for this region."""
     states = near_critical(name)
     for method in ("rho_u", "ph", "ps"):
         p, rho, T = errors(name, method, states)

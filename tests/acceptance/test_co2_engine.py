@@ -68,7 +68,7 @@ def bench():
 
 
 def figure(turn, name, value, missed=False):
-    reason = "the separate calculation lingers at the triple point while the ports are open; see docs/co2-engine.md"
+    reason = "the separate calculation lingers at the triple point while the ports are open; see docs/validation.md"
     return pytest.param(turn, name, value, marks=[pytest.mark.xfail(reason=reason, strict=True)] if missed else [])
 
 
