@@ -16,13 +16,14 @@ _NOTE = "<!-- Written by `python docs/unit_pages.py`. Change the unit's file, no
 def _escaped(text: str) -> str:
     """A unit's words as Markdown that shows them as they are. What it has put in backticks stays code."""
     parts = re.split(r"(`[^`]+`)", text)
-    parts[::2] = [re.sub(r"[\\*<\[$~]|(?<!\w)_|^[#>]", r"\\\g<0>", part, flags=re.MULTILINE) for part in parts[::2]]
+    parts[::2] = [re.sub(r"[\\*<\[$~]|(?<!\w)_|^>", r"\\\g<0>", part, flags=re.MULTILINE) for part in parts[::2]]
     return "".join(parts)
 
 
 def _prose(docstring: str) -> list[str]:
-    """Indented lines are equations, and keep their layout."""
+    """Indented lines are equations, and keep their layout. An underlined line is a heading."""
     paragraphs = []
+    docstring = re.sub(r"(?m)^(.+)\n-{3,}\n+", r"## \1\n\n", docstring)
     for indented, group in groupby(docstring.split("\n\n"), lambda paragraph: paragraph.startswith("    ")):
         text = "\n\n".join(group)
         paragraphs.append(f"```text\n{re.sub('(?m)^    ', '', text)}\n```" if indented else _escaped(text))
@@ -36,12 +37,11 @@ def _table(head: list[str], rows: list[list[str]]) -> str:
 
 def _page(name: str, source: Path) -> str:
     unit, path = make_unit(load_unit(source), {}, source), source.relative_to(DATA).as_posix()
-    parts = [f"# {name}", _NOTE, *_prose(documentation_of(unit))]
-    parts.append(
-        f"The source is [{path}](../../{path}). The tables are for the default choices; see [all units](README.md)."
-    )
+    first, _, rest = documentation_of(unit).partition("\n\n")
+    links = f"[Source](../../{path}) | [Validation](../validation.md) | [All units](README.md)"
+    parts = [f"# {name}", _NOTE, _escaped(first), links, *_prose(rest)]
     for title, (head, *rows) in _tables(unit):
-        cells = [[f"`{first}`", *map(_escaped, others)] for first, *others in rows]
+        cells = [[f"`{key}`", *map(_escaped, others)] for key, *others in rows]
         parts += [f"## {title}", _table([heading.capitalize() for heading in head], cells)]
     return "\n\n".join(parts) + "\n"
 
@@ -50,8 +50,8 @@ def _index() -> str:
     parts = [
         "# Units",
         _NOTE,
-        "Each page gives a unit's equations, assumptions and variables, with all values in SI units. Other choices\n"
-        "may add or remove variables: `thermofmu describe UNIT --set CHOICE=VALUE` shows the page for those.\n"
+        "Each page gives a unit's equations, assumptions and variables, in SI units and for the default choices.\n"
+        "Other choices may add or remove variables: `thermofmu describe UNIT --set CHOICE=VALUE` shows them.\n"
         "[Writing a unit](../writing-a-unit.md#declarations) explains the kinds of variable.",
     ]
     for field, sources in groupby(unit_files().values(), lambda source: source.parent.name):

@@ -1,5 +1,6 @@
 """The manual's commands and examples work, its links lead somewhere, and what it names exists."""
 
+import pkgutil
 import re
 import runpy
 from contextlib import ExitStack
@@ -130,6 +131,11 @@ def test_the_options_that_the_guides_name_exist(capsys):
         text = text_of(page)
         if "benchmarks/" not in text:  # whose scripts have options of their own
             assert set(re.findall(r"`(--[a-z-]+)", text)) <= known, page.name
+
+
+def test_the_modules_and_functions_that_are_named_exist():
+    names = {name for page in WRITTEN for name in re.findall(r"`(thermofmu(?:\.\w+)+)[`(]", text_of(page))}
+    assert all(map(pkgutil.resolve_name, names - {"thermofmu.fmu"}))  # which is a logger
 
 
 def test_the_tests_that_the_validation_names_exist():
