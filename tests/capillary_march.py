@@ -2,6 +2,7 @@
 
 import math
 import random
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,9 @@ class March:
 
     def __init__(self, point, nodes=200):
         self.point, self._state = point, CoolProp.AbstractState("HEOS", point.fluid)
+        self._gas_or_liquid, self._near = CoolProp.AbstractState("HEOS", point.fluid), None
+        self._gas_or_liquid.specify_phase(CoolProp.iphase_gas)  # which only skips the test for two phases
+        self._saturated = cache(self._saturated)
         top = min(point.p_in, 0.9999 * self._state.p_critical())
 
         def subcooled(p):
@@ -76,6 +80,27 @@ class March:
     def _saturated(self, p):
         return [self._read(CoolProp.PQ_INPUTS, p, x) for x in (0, 1)]
 
+    def _one_phase(self, p, h):
+        """v and mu by Newton's method from the last such state, which is many times faster than CoolProp's flash."""
+        state, (rho, T) = self._gas_or_liquid, self._near or (None, None)
+        for _ in range(4 if self._near else 0):
+            state.update(CoolProp.DmassT_INPUTS, rho, T)
+            dp, dh, slope = p - state.p(), h - state.hmass(), state.first_partial_deriv
+            d_rho, dT = (
+                slope(x, CoolProp.iP, CoolProp.iHmass) * dp + slope(x, CoolProp.iHmass, CoolProp.iP) * dh
+                for x in (CoolProp.iDmass, CoolProp.iT)
+            )
+            size = max(abs(d_rho) / rho, abs(dT) / T)
+            if size < 1e-9:
+                self._near = rho, T
+                return 1 / (rho + d_rho), state.viscosity()
+            if not size < 0.05:  # too far, and perhaps in the other phase
+                break
+            rho, T = rho + d_rho, T + dT
+        _, v, mu = self._read(CoolProp.HmassP_INPUTS, h, p)
+        self._near = 1 / v, self._state.T()
+        return v, mu
+
     def _isobar(self, p):
         """v and mu as a function of h."""
         ends = self._saturated(p) if p < self._state.p_critical() else None
@@ -85,7 +110,7 @@ class March:
                 (h_l, v_l, mu_l), (h_g, v_g, mu_g) = ends
                 x = (h - h_l) / (h_g - h_l)
                 return v_l + x * (v_g - v_l), mu_l + x * (mu_g - mu_l)
-            return self._read(CoolProp.HmassP_INPUTS, h, p)[1:]
+            return self._one_phase(p, h)
 
         return at
 
