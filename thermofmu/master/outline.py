@@ -84,6 +84,8 @@ class Scenario:
     links: list[Link] | None = None
     #: What the user should know of how it is run.
     notes: list[str] = field(default_factory=list)
+    #: What the user has set, as it was written.
+    given: dict[str, Any] = field(default_factory=dict)
 
     @property
     def numbers(self) -> dict[str, float]:

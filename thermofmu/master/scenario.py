@@ -40,6 +40,7 @@ def read_scenario(
         return read_system(path, settings or {}, options or {})
     document = with_bases(path, ())
     given = setting_nodes(settings or {})
+    written = {key: node.value for key, node in given.items()}
     parameters = {
         checked_name(entry): _parameter(entry, given.pop(key, None))
         for key, entry in document.get("parameters", {}).table().items()
@@ -49,7 +50,7 @@ def read_scenario(
     start = document.get("run", {}).get("start", "given")
     if (how := scenario.text(start)) not in _STARTS:
         raise start.error(f"a run cannot start from '{how}'. {nearest(how, _STARTS)}")
-    scenario.steady = how == "steady"
+    scenario.steady, scenario.given = how == "steady", written
     scenario.members.update(read_members(document.table(required=("units",))["units"].table(), scenario))
     if not scenario.members:
         raise document.error('the scenario has no units. Add a table like [units.tank] with `model = "volume"`.')

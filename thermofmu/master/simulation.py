@@ -23,6 +23,7 @@ from .pacing import Pacer, in_background
 from .processes import companions
 from .rows import Block, Stepper
 from .stepping import CoSimulation
+from .suspects import failure, refusal
 
 _LOGGER = logging.getLogger("thermofmu.input")
 TARGETS = ("python", "native", "reference")
@@ -60,7 +61,7 @@ class _Run:
         try:
             first = stepper.initialise()
         except SimulationError as error:
-            raise InputError(f"The machine cannot start from these values. {error}") from None
+            raise InputError(refusal(self._machine, error)) from None
         self.audit, controls = Audit(self._machine, first, stepper.exchanges), self._controls
         self.metrics.begin(first)
         if isinstance(stepper, CoSimulation):
@@ -132,7 +133,7 @@ def simulate(
             try:
                 run.follow(stepper)
             except SimulationError as error:
-                status, message = "failed", str(error)
+                status, message = "failed", failure(machine, error)
             stepping_time = perf_counter() - began
     if interrupted and status == "completed":
         status, message = "interrupted", f"Interrupted at t = {run.reached:.9g} s."

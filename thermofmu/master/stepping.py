@@ -16,6 +16,7 @@ from .instance import Instance
 from .machine import Machine, Part
 from .pacing import Pacer
 from .rows import Block, Columns
+from .suspects import refusal
 
 _BLOCK_VALUES = 100_000
 _LONGER = 4  # or the work that each block brings would outweigh that of compiled units
@@ -28,7 +29,7 @@ def start_values(machine: Machine) -> dict[str, float]:
         try:
             row = simulation.initialise()
         except SimulationError as error:
-            raise InputError(f"The machine cannot start from these values. {error}") from None
+            raise InputError(refusal(machine, error)) from None
     return {name: float(value) for name, value in Columns(machine, row).items()}
 
 
