@@ -31,7 +31,8 @@ from thermofmu.model.catalogue import scenario_files
 from thermofmu.model.errors import InputError
 
 Entry = dict[str, Any]
-SOUND = ("result", "refused", "stopped", "gave up")
+#: All other verdicts are faults. A slow run steps on, but has not ended within the limit.
+SOUND = ("result", "rings", "refused", "stopped", "gave up", "slow")
 _NOT_A_NUMBER = re.compile(r"\b(nan|inf)\b|not finite|gave no reason")
 _IDLE = 20  # times the limit on CPU time, on the clock: for a hang that uses none
 
@@ -42,7 +43,6 @@ def machine_of(scenario: str, values: dict[str, float]) -> Machine:
 
 
 def verdict_of(scenario: str, values: dict[str, float]) -> tuple[str, str]:
-    """Whatever is not in SOUND is a fault."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", RuntimeWarning)
@@ -50,24 +50,28 @@ def verdict_of(scenario: str, values: dict[str, float]) -> tuple[str, str]:
         json.dumps(summary, allow_nan=False)
     except InputError as error:
         return "NaN" if _NOT_A_NUMBER.search(str(error)) else "refused", str(error)
-    except Exception:
+    except (Exception, KeyboardInterrupt):
         return "traceback", traceback.format_exc(-3)
     for quantity, balance in summary["audit"]["balances"].items():
         if unit := leaking_unit(balance):
             return "open audit", f"{quantity} in {unit}: {balance['unit_errors'][unit]:.2g}. {summary['message'] or ''}"
+    if summary["status"] == "interrupted":
+        return "slow", f"{summary['message']} {summary['ringing'] or ''}"
     if not (message := summary["message"]):
-        return "result", ""
+        return ("rings", summary["ringing"]) if summary["ringing"] else ("result", "")
     return "NaN" if _NOT_A_NUMBER.search(message) else "gave up" if "the solver " in message else "stopped", message
 
 
 def _serve(pipe: Connection, limit: float) -> None:
+    signal.signal(signal.SIGVTALRM, lambda *_: signal.raise_signal(signal.SIGINT))
     while True:
         try:
             scenario, values = pipe.recv()
         except EOFError:
             return
         began = time.process_time()
-        signal.setitimer(signal.ITIMER_PROF, limit)  # its signal ends the process, even inside C
+        signal.setitimer(signal.ITIMER_VIRTUAL, limit)  # as a user would press Ctrl-C
+        signal.setitimer(signal.ITIMER_PROF, 2 * limit)  # its signal ends the process, even inside C
         pipe.send((*verdict_of(scenario, values), time.process_time() - began))
 
 
@@ -96,12 +100,13 @@ class Worker:
         self._process.kill()
         self._process = None
         if status in (None, -signal.SIGPROF):
-            return "hang", f"no end within {self._limit:g} s of CPU time", self._limit
+            return "hang", "Ctrl-C did not end it", 2 * self._limit
         return "crash", f"exit status {status}", 0.0
 
 
 def table(entries: list[Entry]) -> str:
-    lines = ["| Scenario | Ranges | Result | Refused | Stopped | Gave up | Faults | Longest, s |", "|---" * 8 + "|"]
+    headings = ["Scenario", "Ranges", *map(str.capitalize, SOUND), "Faults", "Longest, s"]
+    lines = [f"| {' | '.join(headings)} |", "|---" * len(headings) + "|"]
     for scenario in [*dict.fromkeys(entry["scenario"] for entry in entries), "all"]:
         for ranges in RANGES:
             if own := [e for e in entries if e["ranges"] == ranges and scenario in (e["scenario"], "all")]:
@@ -142,7 +147,7 @@ def main() -> int:
     parser.add_argument("--draws", type=int, default=50, help="for each scenario and each kind of ranges")
     parser.add_argument("--only", nargs="+", metavar="RANGES:NUMBER", help="these draws alone, like bounds:7")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--limit", type=float, default=60, help="CPU seconds after which a run counts as hanging")
+    parser.add_argument("--limit", type=float, default=30, help="CPU seconds after which a run is interrupted")
     parser.add_argument("--out", type=Path, metavar="FILE.jsonl")
     print(table(entries := survey(parser.parse_args())))
     return int(any(entry["verdict"] not in SOUND for entry in entries))

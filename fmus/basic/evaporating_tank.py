@@ -53,12 +53,14 @@ from thermofmu.model import (
     Stiff,
     Unit,
 )
-from thermofmu.model.maths import Real, both, clamp, negate, require, where
+from thermofmu.model.maths import Real, both, clamp, either, negate, require, where
 from thermofmu.physics.evaporation import evaporation_flux, shuleikin_coefficient
 from thermofmu.physics.heat import stored_heat
 from thermofmu.physics.pool import Phases, room_to_part, room_to_stay_apart
 from thermofmu.physics.vessel_shapes import lying_cylinder, sphere, upright_cylinder
 from thermofmu.physics.volume import LAST_OF_PHASE, Content
+
+EMPTIED = "mdot_draw has pumped the tank down to p = {:.3g} Pa. Draw less, or stop earlier"
 
 
 def given(unit: Any) -> bool:
@@ -177,6 +179,7 @@ class EvaporatingTank(Unit):
 
         Q_pool = Q_liquid + self.Q_heater + self.heat.Q
         mdot_pool, Hdot_pool = self.inlet.mdot - self.liquid.mdot, self.inlet.Hdot - self.liquid.Hdot
+        require(either(self.mdot_draw <= 0, self.p > 2 * self.fluid.limits.p_min), EMPTIED, self.p)
         self.Hdot_draw = self.mdot_draw * vapour.h
         self.der.m = self.der.mass_in = mdot_pool - self.vapour.mdot - self.mdot_draw
         self.der.enthalpy_in = Hdot_pool - self.vapour.Hdot - self.Hdot_draw

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from CoolProp.CoolProp import PropsSI
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -64,6 +65,12 @@ def test_exposure_follows_the_washing_out_of_an_acid():
         left = 1e-3 - condenser.step(500.0)["NH3"]
         flow = 23.74642 * ionic.molar_volume(ionic.boiling_point(13307), 0.005)
         assert condenser["NH3_exposure"] == approx(left / flow, rel=1e-3)
+
+
+@pytest.mark.parametrize(("water", "end", "p"), [("Water", 13_100, 6_000), ("HeavyWater", 31_720, 60_000)])
+def test_beyond_its_fit_the_boiling_point_moves_as_coolprop_s(water, end, p):
+    rise = PropsSI("T", "P", p, "Q", 0, water) - PropsSI("T", "P", end, "Q", 0, water)
+    assert ionic.boiling_point(p) - ionic.boiling_point(end) == approx(rise, abs=0.3)
 
 
 def test_the_feed_gives_its_pulses_whole_at_any_step():

@@ -53,6 +53,11 @@ def test_the_adiabatic_tank_of_dimethyl_ether(xi, lag):
 
 
 @slow
+def test_a_tank_that_is_drawn_empty_says_so():
+    with pytest.raises(thermofmu.SimulationError, match=r"mdot_draw has pumped the tank down.*Check .*draw = 0.4"):
+        thermofmu.run("dme_tank", set={"charge": 2, "draw": 0.4})
+
+
 def test_the_cartridge(tmp_path):
     (tmp_path / "leak.toml").write_text(
         """version = 1

@@ -21,6 +21,7 @@ from .machine import Machine
 from .metrics import Metrics
 from .pacing import Pacer, in_background
 from .processes import companions
+from .ringing import Ringing
 from .rows import Block, Stepper
 from .stepping import CoSimulation
 from .suspects import failure, refusal
@@ -46,6 +47,8 @@ class Controls:
     resume: Checkpoint | None = None
     #: What else a checkpoint is to keep.
     keepers: dict[str, Keeper] = field(default_factory=dict)
+    #: Who is told at once that the coupling rings.
+    warn: Callable[[str], None] | None = None
 
 
 class _Run:
@@ -54,6 +57,7 @@ class _Run:
     def __init__(self, machine: Machine, consume: Callable[[Block], None] | None, controls: Controls) -> None:
         self._machine, self._consume, self._controls = machine, consume, controls
         self.metrics, self.assertions, self.reached = Metrics(machine), Assertions(machine), 0.0
+        self.ringing = Ringing(machine)
         rounds = controls.every and max(round(controls.every / machine.scenario.step / machine.common_steps), 1)
         self.pause = int(rounds * machine.common_steps) if rounds else None
 
@@ -63,6 +67,7 @@ class _Run:
         except SimulationError as error:
             raise InputError(refusal(self._machine, error)) from None
         self.audit, controls = Audit(self._machine, first, stepper.exchanges), self._controls
+        self._exchanges = stepper.exchanges
         self.metrics.begin(first)
         if isinstance(stepper, CoSimulation):
             own = {"stepper": stepper, "metrics": self.metrics, "audit": self.audit, "assertions": self.assertions}
@@ -98,6 +103,10 @@ class _Run:
             self.reached = float(block.time[-1])
             for add in filter(None, (self.audit.add, self.assertions.add, self._consume)):
                 add(block)
+            if self._exchanges and not self.ringing.note:
+                self.ringing.add(block)
+                if self.ringing.note and self._controls.warn:
+                    self._controls.warn(self.ringing.note)
 
     def _save(self, stepper: CoSimulation) -> None:
         if self._controls.checkpoint and stepper.sound:
@@ -150,6 +159,7 @@ def simulate(
         "metrics": metrics,
         "assertions": run.assertions.report(metrics, status == "completed"),
         "audit": run.audit.report(),
+        "ringing": run.ringing.note,
         "realtime": controls.pacer and controls.pacer.report(),
         "simulated_time": run.reached,
         "stepping_time": stepping_time,

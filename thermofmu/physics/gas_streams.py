@@ -16,6 +16,7 @@ from ..model.variables import Variable
 PYRITE_FEED = {"N2": 1.0, "CO2": 0.18334, "H2O": 0.17517, "SO2": 0.00286, "S2": 0.0753}
 #: The coldest gas: the fits of cp begin at 298.15 K, and are extrapolated no further than this.
 T_MIN = 250.0
+_ROUNDING = 1e-6  # K, by which a temperature that was searched for may pass a limit
 #: Where the search for an unknown temperature begins.
 T_GUESS = 1000.0
 _SULPHUR_RINGS_BELOW = 900.0  # K
@@ -63,7 +64,9 @@ class GasUnit(Unit):
                 )
                 for name in gas.names
             }
-            members["T"] = Input(1350.0, "K", "temperature", min=T_MIN, optional=not (feed and thermal(self)))
+            members["T"] = Input(
+                1350.0, "K", "temperature", min=T_MIN - _ROUNDING, optional=not (feed and thermal(self))
+            )
             self._add_stream(port, text, 1, members)
         members = {name: Flow("mol/s", f"flow of {name}", min=0, nominal=0.1) for name in gas.names}
         self._add_stream("outlet", "Product", -1, members | {"T": Flow("K", "temperature", min=0, nominal=1000)})
@@ -98,7 +101,7 @@ class GasUnit(Unit):
 
     def require_range(self, T: Real, where_it_is: str) -> None:
         message = f"the gas {where_it_is} is at {{:.6g}} K, but its data hold from {T_MIN:g} K to T_max = {{:.6g}} K"
-        require(both(T > T_MIN - 1e-6, self.T_max + 1e-6 > T), message, T, self.T_max)
+        require(both(T > T_MIN - _ROUNDING, self.T_max + _ROUNDING > T), message, T, self.T_max)
 
     def take_in(self) -> list[Real]:
         """Book the inlets, and return the flow of each species."""

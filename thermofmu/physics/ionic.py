@@ -16,13 +16,15 @@ from typing import NamedTuple
 
 from ..fluids.piecewise import horner
 from ..model.checks import is_symbolic, unchecked
-from ..model.maths import Real, exp, log, maximum, mix, solve
+from ..model.maths import Real, clamp, exp, log, maximum, mix, solve
 from .constants import ICE_POINT
 
 _LN10 = math.log(10)
 _PSI = 6894.757
 #: The pressures (Pa) between which `boiling_point` holds.
-BOILING_RANGE = 13_100.0, 31_720.0
+BOILING_RANGE = 6_000.0, 60_000.0
+_FITTED = 13_100.0, 31_720.0
+_LATENT = 5120.0  # K: water's heat of evaporation over its gas constant, near 60 degC
 
 
 def _polynomial(x: Real, *coefficients: float) -> Real:
@@ -31,8 +33,10 @@ def _polynomial(x: Real, *coefficients: float) -> Real:
 
 
 def boiling_point(p: Real) -> Real:
-    """A fit for a vacuum column whose water gets heavier as the pressure rises."""
-    return ICE_POINT + _polynomial(p / _PSI, 30.4855, 12.65175, -0.8350086)
+    """A fit for a vacuum column whose water gets heavier as the pressure rises; Clausius-Clapeyron beyond it."""
+    p_fit = clamp(p, *_FITTED)
+    T = ICE_POINT + _polynomial(p_fit / _PSI, 30.4855, 12.65175, -0.8350086)
+    return T / (1 - T / _LATENT * log(p / p_fit))
 
 
 def light_density(T: Real) -> Real:

@@ -1,6 +1,7 @@
 """Runs a machine into a folder of result files."""
 
 import json
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -76,7 +77,7 @@ def _run(machine: Machine, target: str, folder: Path, progress: bool | None, con
             table.add(block)
             bar.update(min(float(block.time[-1]), bar.total) - bar.n)
 
-        controls.keepers["table"] = table
+        controls.keepers["table"], controls.warn = table, logging.getLogger("thermofmu.input").warning
         summary = simulate(machine, target, consume, controls)
         table.finish()
         _annotate(summary, machine)
@@ -91,7 +92,7 @@ def _run(machine: Machine, target: str, folder: Path, progress: bool | None, con
 
 
 def _annotate(summary: dict[str, Any], machine: Machine) -> None:
-    summary["notes"] = machine.notes
+    summary["notes"] = [*machine.notes, *filter(None, [summary["ringing"]])]
     for name, part in machine.parts.items():
         if texts := (part.adaptation.texts if part.adaptation else {}) | part.texts | part.last_texts:
             summary["units"][name]["texts"] = texts

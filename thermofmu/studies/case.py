@@ -18,6 +18,7 @@ from ..master.simulation import simulate
 from ..model.errors import InputError, ThermofmuError, nearest
 
 _UNSETTLED = "the cycles have not settled"
+_RINGS = "the coupling rings, so the numbers need a shorter step"
 
 
 class Job(NamedTuple):
@@ -156,5 +157,7 @@ def _remarks(summary: dict[str, Any]) -> str:
     remarks = dict.fromkeys(metric["reason"] for metric in summary["metrics"].values() if metric["value"] is None)
     if (cycles := summary["cycles"]) and cycles["used"] and not cycles["settled"]:
         remarks[_UNSETTLED] = None
+    if summary["ringing"]:
+        remarks[_RINGS] = None
     failed = (f"assertion {name} failed" for name, a in summary["assertions"].items() if a["status"] == "failed")
     return "; ".join([*remarks, *failed])
