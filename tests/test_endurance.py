@@ -35,7 +35,9 @@ def test_the_survey_finds_faults_and_outlives_them(tmp_path, write_unit):
     deeds = {"crash": "__import__('os')._exit(1)", "hang": "sum(range(10**15))", "NaN": "float('nan')", "result": "1"}
     for name, deed in deeds.items():
         write_unit(f"y = Output('1', 'Y')\ndef step(self, dt):\n    self.y = {deed} if dt else 0", name)
-        (tmp_path / f"{name}.toml").write_text(f"version = 1\nrun = {{ stop = 1, step = 1 }}\nunits.it.model = '{name}.py'")
+        (tmp_path / f"{name}.toml").write_text(
+            f"version = 1\nrun = {{ stop = 1, step = 1 }}\nunits.it.model = '{name}.py'"
+        )
     leaky = rig(tmp_path, "pair", {"outlet.Q = 0": "outlet.Q = 0, leak = 5"})
     scenarios = [*(tmp_path / f"{name}.toml" for name in deeds), leaky]
     done, entries = survey(tmp_path, *scenarios, "--only", "ordinary:0", "--limit", "3")
@@ -43,7 +45,9 @@ def test_the_survey_finds_faults_and_outlives_them(tmp_path, write_unit):
 
 
 def test_a_failure_names_the_values_that_were_set(tmp_path):
-    with pytest.raises(thermofmu.InputError, match=r"T_heater_on = 300 K must be below .* Check tank.T_heater_on = 300\.$"):
+    with pytest.raises(
+        thermofmu.InputError, match=r"T_heater_on = 300 K must be below .* Check tank.T_heater_on = 300\.$"
+    ):
         thermofmu.run("dme_tank", set={"T_amb": 290, "tank.T_heater_on": 300}, target="native")
     with pytest.raises(thermofmu.InputError, match=r"tank at t = 0 s: .* Check charge = 150 kg\.$"):
         thermofmu.run("dme_tank", set={"T_amb": 290, "charge": "150 kg"}, target="native")
