@@ -5,6 +5,7 @@ from contextvars import ContextVar
 
 from .checks import Real, Scoped, collecting, is_symbolic, require
 from .errors import SimulationError
+from .graphs import merged
 from .slopes import derivative, register_search
 from .symbols import casadi, repeated
 
@@ -160,11 +161,12 @@ def _hoisted(expression: Real, unknowns: Real) -> tuple[Real, Real, Real]:
     ca = casadi()
     inside = {symbol.element_hash() for symbol in ca.vertsplit(unknowns)}
     outer = [symbol for symbol in ca.symvar(expression) if symbol.element_hash() not in inside]
-    inner, names, constants = ca.extract_parametric(ca.cse(expression), ca.vertcat(ca.SX(0, 1), *outer))
+    symbols = [unknowns, ca.vertcat(ca.SX(0, 1), *outer)]
+    inner, names, constants = ca.extract_parametric(merged("loop", symbols, expression)(*symbols), symbols[1])
     if names:  # around a nested search, CasADi may write one part in terms of another's symbol
-        symbols, parts = ca.vertcat(*names), ca.vertcat(*constants)
-        while ca.depends_on(parts, symbols):
-            parts = ca.substitute(parts, symbols, parts)
+        named, parts = ca.vertcat(*names), ca.vertcat(*constants)
+        while ca.depends_on(parts, named):
+            parts = ca.substitute(parts, named, parts)
         constants = ca.vertsplit(parts)
     used = {symbol.element_hash() for symbol in ca.symvar(inner)}
     left_in = [symbol for symbol in outer if symbol.element_hash() in used]

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from .checks import Real
 from .errors import InputError
+from .graphs import call, instructions, merged, operation
 from .symbols import FETCH, casadi
 
 #: For each root search, by its hash: the search, and the function (x, constants) -> (f, df/dx) whose root it finds.
@@ -26,7 +27,7 @@ class _Dual(NamedTuple):
     factor: Real = 1.0
 
     def slopes(self) -> Iterator[tuple[int, Real]]:
-        return ((direction, self.factor * slope) for direction, slope in (self.base or {}).items())
+        return ((direction, _times(self.factor, slope)) for direction, slope in (self.base or {}).items())
 
 
 def register_search(search: Any, f_and_slope: Any) -> None:
@@ -46,12 +47,12 @@ def derivative(y: Real, x: Real) -> Real:
         _Dual(symbol, {directions[key]: ca.SX(1)} if (key := symbol.element_hash()) in directions else None)
         for symbol in symbols
     ]
-    graph = ca.Function("graph", symbols, [ca.densify(y)], {"cse": True})
-    jacobian = ca.SX(y.numel(), x.numel())
-    for row, dual in enumerate(_propagate(graph, [[dual] for dual in inputs])):
-        for column, slope in dual.slopes():
-            jacobian[row, column] = slope
-    return jacobian
+    graph = merged("graph", symbols, ca.densify(ca.vec(y)))
+    duals = _propagate(graph, [[dual] for dual in inputs])
+    slopes = {(column, row): slope for row, dual in enumerate(duals) for column, slope in dual.slopes()}
+    places = sorted(slopes)
+    pattern = ca.Sparsity.triplet(y.numel(), x.numel(), [row for _, row in places], [column for column, _ in places])
+    return ca.SX(pattern, ca.vertcat(ca.SX(0, 1), *(slopes[place] for place in places)))
 
 
 def _propagate(graph: Any, inputs: list[list[_Dual]]) -> list[_Dual]:
@@ -59,16 +60,15 @@ def _propagate(graph: Any, inputs: list[list[_Dual]]) -> list[_Dual]:
     ca = casadi()
     work: dict[int, _Dual] = {}
     outputs = [_Dual(ca.SX(0))] * graph.nnz_out(0)
-    for k, original in enumerate(ca.vertsplit(graph.instructions_sx())):
-        op, reads, writes = graph.instruction_id(k), graph.instruction_input(k), graph.instruction_output(k)
+    for op, reads, writes, detail in instructions(graph):
         if op == ca.OP_OUTPUT:
             outputs[writes[1]] = work[reads[0]]
         elif op == ca.OP_INPUT:
             work[writes[0]] = inputs[reads[0]][reads[1]]
         elif op == ca.OP_CONST:
-            work[writes[0]] = _Dual(ca.SX(graph.instruction_constant(k)))
+            work[writes[0]] = _Dual(ca.SX(detail))
         elif op == ca.OP_CALL:
-            work.update(zip(writes, _call(original.which_function(), [work[i] for i in reads]), strict=True))
+            work.update(zip(writes, _call(detail, [work[i] for i in reads]), strict=True))
         else:
             work[writes[0]] = _operation(op, [work[i] for i in reads])
     return outputs
@@ -76,51 +76,64 @@ def _propagate(graph: Any, inputs: list[list[_Dual]]) -> list[_Dual]:
 
 def _call(function: Any, arguments: list[_Dual]) -> list[_Dual]:
     ca = casadi()
-    groups = [arguments[: function.nnz_in(0)], arguments[function.nnz_in(0) :]][: function.n_in()]
     if function.name() != FETCH and hash(function) not in _searches:
         raise InputError(
             f"the CasADi function '{function.name()}' cannot be differentiated. Use thermofmu.model.maths."
         )
-    called = function(*(ca.vertcat(ca.SX(0, 1), *(dual.value for dual in group)) for group in groups))
-    results = [_Dual(value) for value in ca.vertsplit(called)]
+    results = [_Dual(value) for value in call(function, [dual.value for dual in arguments])]
     if function.name() != FETCH and _searches[hash(function)][1] is not None:  # f stays zero as the constants move
-        f, slope = _propagate(_searches[hash(function)][1], [[results[0]], groups[1]])
-        results[0] = _Dual(results[0].value, f.base, ca.if_else(slope.value == 0, 0, -f.factor / slope.value))
+        f, slope = _propagate(_searches[hash(function)][1], [[results[0]], arguments[function.nnz_in(0) :]])
+        factor = ca.if_else(slope.value == 0, 0, -f.factor / slope.value)
+        results[0] = _Dual(results[0].value, f.base, factor)
     return results
 
 
 def _operation(op: int, operands: list[_Dual]) -> _Dual:
     ca = casadi()
     values = [dual.value for dual in operands]
-    value = (ca.SX.binary if len(values) == 2 else ca.SX.unary)(op, *values)
+    value = operation(op, *values)
     if not any(dual.base for dual in operands):
         return _Dual(value)
     if op == ca.OP_IF_ELSE_ZERO:  # each slope is masked, since those of a branch not taken may be NaN
-        return _Dual(value, {i: ca.SX.binary(op, values[0], slope) for i, slope in operands[1].slopes()})
-    if op in (ca.OP_FMIN, ca.OP_FMAX):
-        first = values[0] <= values[1] if op == ca.OP_FMIN else values[1] <= values[0]
-        partials = [first, ca.logic_not(first)]
-    else:
-        partials = ca.vertsplit(_partials(op, len(values))(*values))
+        return _Dual(value, {i: operation(op, values[0], slope) for i, slope in operands[1].slopes()})
     terms = [
-        _Dual(value, dual.base, partial * dual.factor)
-        for dual, partial in zip(operands, partials, strict=True)
+        _Dual(value, dual.base, _times(partial, dual.factor))
+        for dual, partial in zip(operands, _partials(op, values, value), strict=True)
         if dual.base and not partial.is_zero()
     ]
     if len(terms) < 2:
         return terms[0] if terms else _Dual(value)
     if terms[0].base is terms[1].base:
-        return _Dual(value, terms[0].base, terms[0].factor + terms[1].factor)
+        return _Dual(value, terms[0].base, operation(ca.OP_ADD, terms[0].factor, terms[1].factor))
     base = dict(terms[0].slopes())
     for direction, slope in terms[1].slopes():
-        base[direction] = base.get(direction, 0) + slope
+        base[direction] = operation(ca.OP_ADD, base[direction], slope) if direction in base else slope
     return _Dual(value, base)
 
 
+def _times(a: Real, b: Real) -> Real:
+    return operation(casadi().OP_MUL, a, b)
+
+
+def _partials(op: int, operands: list[Real], value: Real) -> list[Real]:
+    """The slopes of an operation by its operands."""
+    ca = casadi()
+    if op in (ca.OP_ADD, ca.OP_SUB):
+        return [ca.SX(1), ca.SX(1 if op == ca.OP_ADD else -1)]
+    if op == ca.OP_MUL:
+        return operands[::-1]
+    if op == ca.OP_DIV:  # one more division serves both
+        inverse = operation(ca.OP_INV, operands[1])
+        return [inverse, operation(ca.OP_NEG, _times(value, inverse))]
+    if op in (ca.OP_FMIN, ca.OP_FMAX):
+        first = operation(ca.OP_LE, *(operands if op == ca.OP_FMIN else operands[::-1]))
+        return [first, operation(ca.OP_NOT, first)]
+    return _gradient(op, len(operands))(*operands).nonzeros()
+
+
 @cache
-def _partials(op: int, count: int) -> Any:
+def _gradient(op: int, count: int) -> Any:
     ca = casadi()
     x = ca.SX.sym("x", count)
     operands = ca.vertsplit(x)
-    value = (ca.SX.binary if count == 2 else ca.SX.unary)(op, *operands)
-    return ca.Function("partials", operands, [ca.densify(ca.gradient(value, x))])
+    return ca.Function("partials", operands, [ca.densify(ca.gradient(operation(op, *operands), x))])

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import casadi as ca
 
+from ..model.graphs import merged
 from ..model.slopes import derivative
 from .methods import finite_or_zero
 from .tracing import Trace, column
@@ -29,7 +30,7 @@ def continuous_form(trace: Trace) -> Continuous:
     jacobian = derivative(results, trace.symbols(knowns))
     rows, columns = layout.of(unknowns), layout.of(knowns)
     return Continuous(
-        ca.Function("indicators", [trace.memory], [indicators], {"cse": True}),
-        ca.Function("slopes", [trace.memory], [column(*map(finite_or_zero, jacobian.nonzeros()))], {"cse": True}),
+        merged("indicators", [trace.memory], indicators),
+        merged("slopes", [trace.memory], finite_or_zero(column(*jacobian.nonzeros()))),
         [(rows[i], columns[j]) for i, j in zip(*jacobian.sparsity().get_triplet(), strict=True)],
     )

@@ -11,6 +11,7 @@ import casadi as ca
 
 from ..model import Explicit
 from ..model.checks import Check
+from ..model.graphs import merged
 from .layout import DONE, EVENT, FAILED, RUNNING
 from .methods import Attempt, linearly_implicit, runge_kutta
 from .tracing import Trace, column
@@ -18,6 +19,7 @@ from .tracing import Trace, column
 _UNLIMITED = 1e300
 _SHORTEST = 1e-13  # of the communication step
 _FIRST_STEP = 1e-3  # of the default communication step: what begins at the start or at an event may be brief
+_MOST_GROWTH = 6.0  # of the step, from one to the next
 _EVENT_WINDOW = 1e-7  # of the default communication step
 
 
@@ -51,6 +53,10 @@ class _Moment(NamedTuple):
     def due(self) -> ca.SX:
         return ca.logic_and(self.armed, self.distances >= 0)
 
+    def watching(self, wanted: ca.SX) -> "_Moment":
+        """Without the distances of the other events, which C then does not compute."""
+        return self._replace(distances=ca.if_else(wanted, self.distances, 0))
+
 
 def _all(conditions: ca.SX) -> ca.SX:
     return ca.logic_all(column(1, conditions))
@@ -60,8 +66,15 @@ def _any(conditions: ca.SX) -> ca.SX:
     return ca.logic_any(column(0, conditions))
 
 
+def _sum(values: ca.SX) -> ca.SX:
+    """By halves, so that the additions need not wait for one another."""
+    while (half := values.numel() // 2) > 1:
+        values = ca.vertcat(values[:half] + values[half : 2 * half], values[2 * half :])
+    return ca.sum1(values)
+
+
 def _finite(values: ca.SX) -> ca.SX:
-    return ca.fabs(ca.sum1(values)) < _UNLIMITED
+    return ca.fabs(_sum(values)) < _UNLIMITED
 
 
 def _holding(checks: list[Check]) -> ca.SX:
@@ -79,8 +92,9 @@ class _Compiler:
         self.derivative_slots = self.layout.of(f"der({name})" for name in self.states)
         distances, armed = column(*(e.distance for e in trace.events)), column(*(e.armed for e in trace.events))
         # An event at a state's own bound, such as a valve's seat, is found just beyond that bound.
-        in_bounds = ca.logic_or(_holding(trace.state_bounds), _any(ca.logic_and(armed, distances >= 0)))
-        given = column(trace.symbols(self.layout.names("input")), ca.if_else(armed, distances, 0))
+        watched = ca.if_else(armed, distances, 0)
+        in_bounds = ca.logic_or(_holding(trace.state_bounds), _any(ca.logic_and(armed, watched >= 0)))
+        given = column(trace.symbols(self.layout.names("input")), watched)
         holds = _all(column(_holding(trace.checks), in_bounds, _finite(given)))
         self.now = _Moment(column(trace.derivatives, trace.flows), trace.outputs, distances, armed, holds, trace.roots)
 
@@ -89,7 +103,7 @@ class _Compiler:
         for slots, values in (*writes, *(([self.layout.slots[key]], value) for key, value in control.items())):
             if slots:
                 memory[slots] = values
-        return ca.Function(name, [self.trace.memory], [ca.densify(memory[self.layout.written :])], {"cse": True})
+        return merged(name, [self.trace.memory], ca.densify(memory[self.layout.written :]))
 
     def at(self, elapsed: ca.SX, z: ca.SX, latches: ca.SX) -> _Moment:
         old = column(self.trace.elapsed, self.z, self.trace.latches)
@@ -154,7 +168,7 @@ class _Compiler:
             for _ in layout.indices[name]
         ]
         allowed = self.trace.slot("tolerance") * ca.fmax(column(*floors), ca.fabs(z))
-        return ca.sqrt(ca.sumsqr(attempt.error / allowed) / max(self.trace.derivatives.numel(), 1))
+        return ca.sqrt(_sum((attempt.error / allowed) ** 2) / max(self.trace.derivatives.numel(), 1))
 
     def advance(self) -> ca.Function:
         trace, layout, slot = self.trace, self.layout, self.trace.slot
@@ -172,10 +186,13 @@ class _Compiler:
         t_end = ca.if_else(h >= remaining, step, t + h)
         attempt = self._attempt(t, z, h, latches)
         before, after = self.at(t, z, latches), self.at(t_end, attempt.end, latches)
+        before, after = before.watching(ca.logic_or(before.armed, after.armed)), after.watching(after.armed)
         error = self._error(z, attempt)
         sound = _all(column(after.holds, _finite(column(error, attempt.end, after.outputs, after.rates))))
         accurate = ca.logic_and(sound, error <= 1)
-        factor = ca.if_else(sound, ca.fmin(ca.fmax(0.9 * error ** (-1 / attempt.power), 0.1), 6), 0.25)
+        ample = error < (0.9 / _MOST_GROWTH) ** attempt.power  # the usual case, which then costs no power
+        growth = ca.if_else(ample, _MOST_GROWTH, ca.fmax(0.9 * error ** (-1 / attempt.power), 0.1))
+        factor = ca.if_else(sound, growth, 0.25)
         # A step that was short for another reason says nothing against the size that the error allowed before.
         h_free = ca.if_else(ca.logic_and(accurate, factor >= 1), ca.fmax(h * factor, slot("h_free")), h * factor)
 
@@ -232,7 +249,7 @@ class _Compiler:
             column(trace.elapsed, self.z),
             column(trace.slot("trial_elapsed"), trace.memory[trace.trial_slots]),
         )
-        function = ca.Function("diagnose", [trace.memory], [column(flat(trace.start_checks), present, trial)])
+        function = merged("diagnose", [trace.memory], column(flat(trace.start_checks), present, trial))
         checks = trace.start_checks + 2 * running
         return function, [(check.message, len(check.values)) for check in checks]
 

@@ -39,7 +39,7 @@ def linearly_implicit(rates: Rates, t: ca.SX, z: ca.SX, h: ca.SX) -> Attempt:
     free_t, free_z = ca.SX.sym("t"), ca.SX.sym("z", z.numel())
     free = ca.vertcat(free_t, free_z)
     slopes = ca.substitute(derivative(rates(free_t, free_z), free), free, ca.vertcat(t, z))
-    slopes = ca.SX(slopes.sparsity(), ca.vertcat(ca.SX(0, 1), *map(finite_or_zero, slopes.nonzeros())))
+    slopes = ca.SX(slopes.sparsity(), finite_or_zero(ca.vertcat(ca.SX(0, 1), *slopes.nonzeros())))
     f, by_time, jacobian = rates(t, z), h * ca.densify(slopes[:, 0]), slopes[:, 1:]
     solve, drift = Factored(jacobian, _GAMMA * h).solve, _GAMMA * h * by_time
     k1 = solve(h * f + drift)
@@ -50,9 +50,9 @@ def linearly_implicit(rates: Rates, t: ca.SX, z: ca.SX, h: ca.SX) -> Attempt:
     return Attempt(z + change, solve(h / 3 * missed + (k1 - 2 * k2 + k3) / 5), 3)
 
 
-def finite_or_zero(slope: ca.SX) -> ca.SX:
+def finite_or_zero(slopes: ca.SX) -> ca.SX:
     """An infinite slope, such as that of sqrt at 0, must not make every step size fail."""
-    return ca.if_else(ca.fabs(slope) < 1e300, slope, 0)
+    return ca.if_else(ca.fabs(slopes) < 1e300, slopes, 0)
 
 
 def runge_kutta(rates: Rates, t: ca.SX, z: ca.SX, h: ca.SX, order: int) -> Attempt:
