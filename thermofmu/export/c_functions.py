@@ -15,7 +15,9 @@ from ..model.cache import digest
 from ..model.errors import InputError
 from ..model.symbols import Loop, meaning
 from .c_text import number
-from .graph import ELEMENT, Block, Node, blocks_of
+from .graph import CHOICE, ELEMENT, LANE, NEIGHBOURS, TRUTHS, Graph, Node, graph_of
+from .pairing import pair_up
+from .schedule import Block, blocks_of
 
 _LIBRARY = "sqrt exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf fabs log1p expm1 ceil"
 _FORMS = (
@@ -34,14 +36,15 @@ _FORMS = (
         ca.OP_TWICE: "(2.0 * {})",
         ca.OP_ASSIGN: "{}",
         ca.OP_CONSTPOW: "pow({}, {})",
-        ca.OP_LT: "(double)({} < {})",
-        ca.OP_LE: "(double)({} <= {})",
-        ca.OP_EQ: "(double)({} == {})",
-        ca.OP_NE: "(double)({} != {})",
-        ca.OP_NOT: "(double)({} == 0)",
-        ca.OP_AND: "(double)(({} != 0) & ({} != 0))",
-        ca.OP_OR: "(double)(({} != 0) | ({} != 0))",
-        ca.OP_IF_ELSE_ZERO: "({} != 0 ? {} : 0.0)",
+        ca.OP_LT: "({} < {})",
+        ca.OP_LE: "({} <= {})",
+        ca.OP_EQ: "({} == {})",
+        ca.OP_NE: "({} != {})",
+        ca.OP_NOT: "(!{})",
+        ca.OP_AND: "({} & {})",
+        ca.OP_OR: "({} | {})",
+        ca.OP_IF_ELSE_ZERO: "({} ? {} : 0.0)",
+        CHOICE: "({} ? {} : {})",
         ca.OP_SQ: "tf_square({})",
         ca.OP_SIGN: "tf_sign({})",
         ca.OP_FLOOR: "tf_floor({})",
@@ -49,8 +52,19 @@ _FORMS = (
         ca.OP_FMAX: "tf_max({}, {})",
     }
 )
+_PAIRED_FORMS = {ca.OP_ADD: "TF_ADD({}, {})", ca.OP_MUL: "TF_MULTIPLY({}, {})"}
+_PART_FORMS = {ELEMENT: "{}[{}]", NEIGHBOURS: "TF_NEIGHBOURS({}, {})", LANE: "TF_LANE({}, {})"}
+_STORES = {"double": "w", "int": "b", "tf_pair": "v", "tf_fetched": "p"}
+#: The arguments that an operation takes as truth values.
+_TESTED = {ca.OP_NOT: (0,), ca.OP_AND: (0, 1), ca.OP_OR: (0, 1), ca.OP_IF_ELSE_ZERO: (0,), CHOICE: (0,)}
 _DEEPEST = 8  # operations within one another: C99 promises only 63 levels of brackets
 _PART = 600  # operations in one C function
+
+
+def signature(name: str, graph: Graph, *more: str) -> str:
+    """`void name(const double *x0, ..., double *r)`, with any more parameters after these."""
+    inputs = (f"const double *TF_RESTRICT x{i}" for i in range(graph.inputs))
+    return f"void {name}({', '.join([*inputs, 'double *TF_RESTRICT r', *more])})"
 
 
 class CFile:
@@ -62,9 +76,10 @@ class CFile:
         #: The tables that the functions read, by a name that follows their content.
         self.tables: dict[str, np.ndarray] = {}
 
-    def add(self, name: str, function: ca.Function, linkage: str = "TF_SHARED") -> None:
-        """Define `void name(const double *x0, ..., double *r)`."""
-        self._definitions.append(_Writer(self, name, function).text(linkage))
+    def add(self, name: str, function: ca.Function | Graph, linkage: str = "TF_SHARED") -> None:
+        """Define a function with the usual `signature`."""
+        graph = function if isinstance(function, Graph) else graph_of(function)
+        self._definitions.append(_Writer(self, name, graph).text(linkage))
 
     def callee(self, function: ca.Function) -> str:
         """The name of the table that a call fetches from, or of the C function that runs its loop."""
@@ -80,27 +95,30 @@ class CFile:
         return self._callees[hash(function)]
 
     def text(self) -> str:
-        tables = "".join(f"TF_ELSEWHERE const double {name}[{rows.size}];\n" for name, rows in self.tables.items())
+        tables = "".join(
+            f"TF_ELSEWHERE const double {name}[{rows.size}] TF_ALIGNED;\n" for name, rows in self.tables.items()
+        )
         return "\n".join(['#include "arithmetic.h"\n', tables, *self._definitions])
 
 
 class _Writer:
-    """A value that leaves its block is kept in `w`, and a row of a table in `p`."""
+    """A value that leaves its block is kept in the array of its type, which `_STORES` names."""
 
-    def __init__(self, file: CFile, name: str, function: ca.Function) -> None:
-        self._file, self._name, self._inputs = file, name, [f"x{i}" for i in range(function.n_in())]
-        self._blocks, self._results = blocks_of(function)
+    def __init__(self, file: CFile, name: str, graph: Graph) -> None:
+        self._file, self._name, self._graph = file, name, graph
+        pair_up(graph)
+        self._blocks, self._results = blocks_of(graph), graph.results
         self._texts: dict[Node, str] = {}
         self._depths: Counter[Node] = Counter()
         self._uses: Counter[Node | None] = Counter(node.maker for node in self._results)
         self._last = {node.maker: len(self._blocks) for node in self._results}
         for place, block in reversed(list(enumerate(self._blocks))):
-            for read in (*block.conditions, *(argument for node in block.nodes for argument in node.arguments)):
+            for read in (*block.conditions, *(argument for node in block.nodes for argument in node.operands)):
                 self._uses[read.maker] += 1
                 self._last.setdefault(read.maker, place)
-        self._values = self._rows = 0
-        self._free: list[int] = []
-        self._freed_after: dict[int, list[int]] = defaultdict(list)
+        self._sizes: Counter[str] = Counter()
+        self._free: dict[str, list[str]] = defaultdict(list)
+        self._freed_after: dict[int, list[tuple[str, str]]] = defaultdict(list)
 
     def text(self, linkage: str) -> str:
         parts: list[list[str]] = [[]]
@@ -111,24 +129,25 @@ class _Writer:
             parts[-1] += self._block(place, block)
             length += len(block.nodes)
         parts[-1] += [f"r[{i}] = {self._read(node)};" for i, node in enumerate(self._results)]
-        given = [*self._inputs, "r", "w", "p"]
-        head = ", ".join([*(f"const double *TF_RESTRICT {x}" for x in self._inputs), "double *TF_RESTRICT r"])
-        storage = [f"double w[{self._values or 1}];", f"const double *p[{self._rows or 1}];"]
+        given = [*(f"x{i}" for i in range(self._graph.inputs)), "r", *(_STORES[kind] for kind in self._sizes)]
+        head = f"{linkage} {signature(self._name, self._graph)}"
+        storage = [f"{kind} {_STORES[kind]}[{size}];" for kind, size in self._sizes.items()]
         unused = " ".join(f"(void){name};" for name in given)
         if len(parts) == 1:
-            return _definition(f"{linkage} void {self._name}({head})", [*storage, unused, *parts[0]])
-        rest = "double *TF_RESTRICT w, const double **TF_RESTRICT p"
+            return _definition(head, [*storage, unused, *parts[0]])
+        stores = [f"{kind} *TF_RESTRICT {_STORES[kind]}" for kind in self._sizes]
         pieces = [
-            _definition(f"static TF_APART void {self._name}_{i}({head}, {rest})", [unused, *part])
+            _definition(f"static TF_APART {signature(f'{self._name}_{i}', self._graph, *stores)}", [unused, *part])
             for i, part in enumerate(parts)
         ]
         calls = [f"{self._name}_{i}({', '.join(given)});" for i in range(len(parts))]
-        return "\n".join([*pieces, _definition(f"{linkage} void {self._name}({head})", storage + calls)])
+        return "\n".join([*pieces, _definition(head, storage + calls)])
 
     def _block(self, place: int, block: Block) -> list[str]:
         lines = [f"    {line}" for node in block.nodes for line in self._statements(place, node)]
-        self._free += self._freed_after.pop(place, [])
-        test = " && ".join(f"{self._read(condition)} != 0" for condition in block.conditions)
+        for kind, slot in self._freed_after.pop(place, []):
+            self._free[kind].append(slot)
+        test = " && ".join(map(self._test, block.conditions))
         return [f"if ({test}) {{" if test else "{", *lines, "}"]
 
     def _read(self, node: Node) -> str:
@@ -136,45 +155,55 @@ class _Writer:
             return f"({number(node.detail)})" if math.copysign(1, node.detail) < 0 else number(node.detail)
         if node.op == ca.OP_INPUT:
             return "x{}[{}]".format(*node.detail)
-        if node.op == ELEMENT:
-            return f"{self._texts[node.arguments[0]]}[{node.detail}]"
-        return self._texts[node]
+        if node.op in _PART_FORMS:
+            return _PART_FORMS[node.op].format(self._texts[node.arguments[0]], node.detail)
+        return f"(double){self._texts[node]}" if node.op in TRUTHS else self._texts[node]
 
-    def _statements(self, place: int, node: Node) -> Iterator[str]:
-        arguments, leaves = [self._read(argument) for argument in node.arguments], self._last[node] > place
+    def _test(self, node: Node) -> str:
+        return self._texts[node] if node.op in TRUTHS else f"({self._read(node)} != 0)"
+
+    def _value(self, node: Node) -> tuple[str, str]:
+        """Its type and its expression."""
+        if node.paired:
+            arguments = [self._read(one) if one.paired else f"tf_both({self._read(one)})" for one in node.arguments]
+            return "tf_pair", _PAIRED_FORMS[node.op].format(*arguments)
+        tested = _TESTED.get(node.op, ())
+        arguments = [(self._test if i in tested else self._read)(one) for i, one in enumerate(node.operands)]
         if node.op == ca.OP_CALL:
-            yield from self._call(node, arguments, leaves)
-            return
+            rows, size = len(meaning(node.detail)), node.detail.nnz_out(0)
+            return "tf_fetched", f"({self._file.callee(node.detail)} + {size} * tf_row({arguments[0]}, {rows}))"
         if node.op not in _FORMS:
             raise InputError("the equations use an operation that has no form in C. Use thermofmu.model.maths.")
-        value = _FORMS[node.op].format(*arguments)
-        depth = 1 + max(self._depths[argument] for argument in node.arguments)
-        if leaves:
-            slot = self._free.pop() if self._free else self._reserve(1)
-            self._freed_after[self._last[node]].append(slot)
-            self._texts[node] = f"w[{slot}]"
-            yield f"w[{slot}] = {value};"
+        return "int" if node.op in TRUTHS else "double", _FORMS[node.op].format(*arguments)
+
+    def _statements(self, place: int, node: Node) -> Iterator[str]:
+        if node.op == ca.OP_CALL and isinstance(loop := meaning(node.detail), Loop):
+            yield from self._loop(node, loop)
+            return
+        if not self._uses[node]:  # the negation in a choice, where no block came to depend on it
+            return
+        kind, value = self._value(node)
+        depth = 1 + max(self._depths[argument.maker or argument] for argument in node.arguments)
+        if self._last[node] > place:
+            slot = self._free[kind].pop() if self._free[kind] else f"{_STORES[kind]}[{self._reserve(kind, 1)}]"
+            self._freed_after[self._last[node]].append((kind, slot))
+            self._texts[node] = slot
+            yield f"{slot} = {value};"
         elif self._uses[node] == 1 and depth < _DEEPEST:
             self._texts[node], self._depths[node] = value, depth
         else:
             self._texts[node] = f"a{node.number}"
-            yield f"const double a{node.number} = {value};"
+            yield f"const {kind} a{node.number} = {value};"
 
-    def _reserve(self, count: int) -> int:
-        self._values += count
-        return self._values - count
+    def _reserve(self, kind: str, count: int) -> int:
+        self._sizes[kind] += count
+        return self._sizes[kind] - count
 
-    def _call(self, node: Node, arguments: list[str], leaves: bool) -> Iterator[str]:
-        name, meant, size = self._file.callee(node.detail), meaning(node.detail), node.detail.nnz_out(0)
-        if isinstance(meant, Loop):
-            z = self._texts[node] = f"(w + {self._reserve(size)})"
-            yield f"double a{node.number}[] = {{{', '.join(arguments)}}};"
-            yield f"tf_repeat({name}, a{node.number}, {z}, {size}, {number(meant.tolerance)}, {meant.limit});"
-            return
-        self._texts[node] = f"p[{self._rows}]" if leaves else f"a{node.number}"
-        self._rows += leaves
-        declared = self._texts[node] if leaves else f"const double *const a{node.number}"
-        yield f"{declared} = {name} + {size} * tf_row({arguments[0]}, {len(meant)});"
+    def _loop(self, node: Node, loop: Loop) -> Iterator[str]:
+        name, size = self._file.callee(node.detail), node.detail.nnz_out(0)
+        z = self._texts[node] = f"(w + {self._reserve('double', size)})"
+        yield f"double a{node.number}[] = {{{', '.join(map(self._read, node.arguments))}}};"
+        yield f"tf_repeat({name}, a{node.number}, {z}, {size}, {number(loop.tolerance)}, {loop.limit});"
 
 
 def _definition(head: str, lines: list[str]) -> str:

@@ -14,8 +14,9 @@ from ..model.cache import atomically, cache_folder, digest
 from ..solver.continuous import continuous_form
 from ..solver.kernel import Kernel
 from ..solver.tracing import Trace
-from .c_functions import CFile
+from .c_functions import CFile, signature
 from .c_text import array, braces, number, structure, text
+from .graph import graph_of, split_off_constants
 
 #: Ends the name of a file that runs so seldom that optimising it would cost more time than it saves.
 SELDOM = "_seldom.c"
@@ -61,15 +62,19 @@ class CUnit:
     files: dict[str, str]
     #: How many doubles the results of its functions need.
     scratch: int
+    #: How many it keeps between steps, beyond its state.
+    kept: int
 
 
 def c_unit(trace: Trace, kernel: Kernel, plan: Mapping[str, Any]) -> CUnit:
     continuous = continuous_form(trace)
-    functions = kernel.functions | {"indicators": continuous.indicators, "slopes": continuous.slopes}
+    traced = kernel.functions | {"indicators": continuous.indicators, "slopes": continuous.slopes}
+    layout, functions = trace.layout, {name: graph_of(function) for name, function in traced.items()}
+    parameters = len(layout.of(layout.names("parameter")))
+    functions["prepare"] = split_off_constants(functions["advance"], parameters)
     often, seldom = CFile(_UNNAMED), CFile(f"{_UNNAMED}_seldom")
     for name, function in functions.items():
         (often if name in _OFTEN else seldom).add(f"{_UNNAMED}_{name}", function)
-    layout = trace.layout
     states = layout.names("state")
     checks, pieces = _checks(kernel.messages)
     arrays: dict[str, tuple[str, Sequence[object]]] = {
@@ -82,6 +87,7 @@ def c_unit(trace: Trace, kernel: Kernel, plan: Mapping[str, Any]) -> CUnit:
         **{name: f"{_UNNAMED}_{name}" for name in (*arrays, *functions)},
         **{name: layout.slots[name] for name in ("time", "step", "tolerance", "status", "elapsed")},
         "size": layout.size,
+        "parameters": parameters,
         "written": layout.written,
         "states": len(layout.of(states)),
         "first_derivative": layout.indices[f"der({states[0]})"].start if states else 0,
@@ -92,7 +98,7 @@ def c_unit(trace: Trace, kernel: Kernel, plan: Mapping[str, Any]) -> CUnit:
         "entry_count": len(continuous.entries),
     }
     data = [
-        "".join(f"TF_SHARED tf_function {_UNNAMED}_{name};\n" for name in _OFTEN),
+        *(f"TF_SHARED {signature(f'{_UNNAMED}_{name}', functions[name])};" for name in _OFTEN),
         *(array(kind, f"{_UNNAMED}_{name}", items, "TF_SHARED") for name, (kind, items) in arrays.items()),
         structure("tf_unit", _UNNAMED, members),
     ]
@@ -100,12 +106,13 @@ def c_unit(trace: Trace, kernel: Kernel, plan: Mapping[str, Any]) -> CUnit:
     symbol = f"unit_{digest(*texts.values())[:12]}"
     files = {f"{name}.c": _table_file(name, rows) for name, rows in (often.tables | seldom.tables).items()}
     files |= {symbol + ending: content.replace(_UNNAMED, symbol) for ending, content in texts.items()}
-    return CUnit(symbol, files, max(layout.size, *(function.nnz_out(0) for function in functions.values())))
+    scratch = max(layout.size, *(function.nnz_out(0) for function in traced.values()))
+    return CUnit(symbol, files, scratch, kept=1 + parameters + len(functions["prepare"].results))
 
 
 def _table_file(name: str, rows: np.ndarray) -> str:
     """Printing a fluid's numbers takes longer than tracing most units, so the text is kept."""
-    path = cache_folder("objects") / f"{name}.c"
+    path = cache_folder("objects") / f"{name}_aligned.c"
     if not path.is_file():
         with atomically(path) as draft:
             draft.write_text(_table_text(name, rows), encoding="utf-8")
@@ -116,7 +123,7 @@ def _table_text(name: str, rows: np.ndarray) -> str:
     form = repr if np.isfinite(rows).all() else number
     values = list(map(form, rows.ravel().tolist()))
     lines = ",\n".join(",".join(values[i : i + 6]) for i in range(0, len(values), 6))
-    return f'#include "thermofmu.h"\n\nTF_SHARED const double {name}[{len(values)}] = {{\n{lines}\n}};\n'
+    return f'#include "thermofmu.h"\n\nTF_SHARED const double {name}[{len(values)}] TF_ALIGNED = {{\n{lines}\n}};\n'
 
 
 def _checks(messages: Sequence[tuple[str, int]]) -> tuple[list[str], list[str]]:

@@ -1,127 +1,117 @@
-"""A traced function as a graph, put in an order in which a branch that is not taken costs nothing."""
+"""A traced function as a graph, in the operations that C does best."""
 
-import heapq
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import casadi as ca
 
+from ..model.graphs import instructions
+
+# Operations beyond CasADi's:
 #: One result of a call.
 ELEMENT = -1
-_FREE = (ca.OP_CONST, ca.OP_INPUT, ELEMENT)
-_COSTS = {ca.OP_CALL: 30, ca.OP_DIV: 4, ca.OP_SQRT: 4} | dict.fromkeys(
-    (ca.OP_EXP, ca.OP_LOG, ca.OP_POW, ca.OP_CONSTPOW, ca.OP_SIN, ca.OP_COS, ca.OP_TANH, ca.OP_ACOS, ca.OP_ATAN2), 20
-)
-_WORTH_A_JUMP = 20
-_BLOCK = 400  # compilers take a time that grows faster than the length of a block
+#: One of two values. The arguments are a condition, the value for it, its negation, and the value for that.
+CHOICE = -2
+#: Two neighbouring elements of a table's row, and one of the two values of a paired node.
+NEIGHBOURS, LANE = -3, -4
+
+#: What gives a truth value.
+TRUTHS = (ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_NE, ca.OP_NOT, ca.OP_AND, ca.OP_OR)
+_PARTS = (ELEMENT, NEIGHBOURS, LANE)
+#: What is read where it lies, and needs no statement.
+FREE = (ca.OP_CONST, ca.OP_INPUT, *_PARTS)
 
 
 @dataclass(eq=False)
 class Node:
-    """An operation. `detail` is a constant's value, an input's place, a call's function or an element's number."""
+    """An operation. `detail` is a constant's value, an input's place, a call's function or a part's number."""
 
-    number: int
     op: int
     arguments: Sequence["Node"] = ()
     detail: Any = None
+    #: Whether it holds two values.
+    paired: bool = False
+    #: Its place in the order of work.
+    number: int = 0
     #: The conditions without which nothing needs this node.
     guard: frozenset["Node"] | None = field(default=None, repr=False)
 
     @property
+    def operands(self) -> Sequence["Node"]:
+        """The arguments that its expression in C reads."""
+        return [self.arguments[i] for i in (0, 1, 3)] if self.op == CHOICE else self.arguments
+
+    @property
     def maker(self) -> "Node | None":
         """The node that must have run for this one to be read."""
-        return self.arguments[0] if self.op == ELEMENT else None if self.op in _FREE else self
+        return self.arguments[0] if self.op in _PARTS else None if self.op in FREE else self
 
 
 @dataclass
-class Block:
-    """Nodes that run together, if all the conditions hold."""
+class Graph:
+    """Each of the `nodes` comes after its arguments."""
 
-    conditions: list[Node]
+    inputs: int
     nodes: list[Node]
+    results: list[Node]
 
 
-def blocks_of(function: ca.Function) -> tuple[list[Block], list[Node]]:
-    """The blocks that compute a function with one dense output, and the node of each element of that."""
-    nodes, results = _read(function)
-    _find_guards(nodes, results)
-    return _schedule([node for node in nodes if node.op not in _FREE and node.guard is not None]), results
-
-
-def _read(function: ca.Function) -> tuple[list[Node], list[Node]]:
+def graph_of(function: ca.Function) -> Graph:
+    """Of a function with one dense output."""
     nodes: list[Node] = []
     work: dict[int, Node] = {}
     results: dict[int, Node] = {}
-    originals = function.instructions_sx()
 
-    def add(op: int, arguments: Sequence[Node] = (), detail: Any = None) -> Node:
-        nodes.append(Node(len(nodes), op, arguments, detail))
-        return nodes[-1]
+    def add(node: Node) -> Node:
+        nodes.append(node)
+        return node
 
-    for k in range(function.n_instructions()):
-        op, reads, writes = function.instruction_id(k), function.instruction_input(k), function.instruction_output(k)
+    for op, reads, writes, detail in instructions(function):
         if op == ca.OP_OUTPUT:
             results[writes[1]] = work[reads[0]]
-        elif op == ca.OP_INPUT:
-            work[writes[0]] = add(op, detail=tuple(reads))
-        elif op == ca.OP_CONST:
-            work[writes[0]] = add(op, detail=function.instruction_constant(k))
+        elif op in (ca.OP_INPUT, ca.OP_CONST):
+            work[writes[0]] = add(Node(op, detail=tuple(reads) if op == ca.OP_INPUT else detail))
         elif op == ca.OP_CALL:
-            call = add(op, [work[i] for i in reads], originals[k].which_function())
-            work.update({place: add(ELEMENT, [call], i) for i, place in enumerate(writes) if place >= 0})
+            call = add(Node(op, [work[i] for i in reads], detail))
+            work.update({place: add(Node(ELEMENT, [call], i)) for i, place in enumerate(writes) if place >= 0})
         else:
-            work[writes[0]] = add(op, [work[i] for i in reads])
-    return nodes, [results[i] for i in range(len(results))]
+            arguments = [work[i] for i in reads]
+            work[writes[0]] = _same_truth(op, arguments) or add(_choice(op, arguments) or Node(op, arguments))
+    return Graph(function.n_in(), nodes, [results[i] for i in range(len(results))])
 
 
-def _find_guards(nodes: list[Node], results: list[Node]) -> None:
-    """A node's guard is what all of its uses have in common."""
-    for node in results:
-        node.guard = frozenset()
-    saved: Counter[Node] = Counter()
-    for node in reversed(nodes):
-        if node.guard is None:
-            continue
-        if node.op not in _FREE:
-            saved.update(dict.fromkeys(node.guard, _COSTS.get(node.op, 1)))
-        for place, argument in enumerate(node.arguments):
-            use = node.guard | {node.arguments[0]} if node.op == ca.OP_IF_ELSE_ZERO and place else node.guard
-            argument.guard = use if argument.guard is None else argument.guard & use
-    worthwhile = frozenset(condition for condition, cost in saved.items() if cost >= _WORTH_A_JUMP)
-    for node in nodes:
-        if node.guard:
-            node.guard &= worthwhile
+def _same_truth(op: int, arguments: list[Node]) -> Node | None:
+    """CasADi writes "all of these" with comparisons to 1."""
+    for truth, one in (arguments, arguments[::-1]) if op in (ca.OP_EQ, ca.OP_AND) else ():
+        if truth.op in TRUTHS and one.op == ca.OP_CONST and one.detail == 1:
+            return truth
+    return None
 
 
-def _schedule(nodes: list[Node]) -> list[Block]:
-    """Stay with one guard for as long as any of its nodes is ready."""
-    waiting, users = {}, defaultdict(list)
-    ready: dict[frozenset[Node], list[tuple[int, Node]]] = defaultdict(list)
+def _choice(op: int, arguments: list[Node]) -> Node | None:
+    """CasADi writes a choice as the sum of two masked values."""
+    if op == ca.OP_ADD and all(argument.op == ca.OP_IF_ELSE_ZERO for argument in arguments):
+        for first, second in (arguments, arguments[::-1]):
+            otherwise = second.arguments[0]
+            if otherwise.op == ca.OP_NOT and otherwise.arguments[0] is first.arguments[0]:
+                return Node(CHOICE, [*first.arguments, *second.arguments])
+    return None
 
-    def release(node: Node) -> None:
-        heapq.heappush(ready[node.guard or frozenset()], (node.number, node))
 
-    for node in nodes:
-        needed = {maker for other in (*node.arguments, *(node.guard or ())) if (maker := other.maker)}
-        waiting[node] = len(needed)
-        for maker in needed:
-            users[maker].append(node)
-        if not needed:
-            release(node)
-    blocks = []
-    while ready:
-        guard = min(ready, key=lambda guard: (len(guard), ready[guard][0][0]))
-        # A condition may itself be guarded, always by fewer conditions. Those are tested first.
-        block = Block(sorted(guard, key=lambda condition: (len(condition.guard or ()), condition.number)), [])
-        while ready[guard] and len(block.nodes) < _BLOCK:
-            block.nodes.append(heapq.heappop(ready[guard])[1])
-            for user in users[block.nodes[-1]]:
-                waiting[user] -= 1
-                if not waiting[user]:
-                    release(user)
-        if not ready[guard]:
-            del ready[guard]
-        blocks.append(block)
-    return blocks
+def split_off_constants(graph: Graph, parameters: int) -> Graph:
+    """Take out what depends on no more than the first elements of the only input, and return it as a graph.
+
+    What is left reads that graph's results from a second input.
+    """
+    copies: dict[Node, Node] = {}
+    wanted: dict[Node, None] = {}
+    for node in graph.nodes:
+        if node.detail[1] < parameters if node.op == ca.OP_INPUT else all(a in copies for a in node.arguments):
+            copies[node] = Node(node.op, [copies[argument] for argument in node.arguments], node.detail)
+        else:
+            wanted.update({argument: None for argument in node.arguments if argument in copies and argument.maker})
+    for place, node in enumerate(wanted):
+        node.op, node.arguments, node.detail = ca.OP_INPUT, (), (1, place)
+    graph.inputs = 2
+    return Graph(1, list(copies.values()), [copies[node] for node in wanted])

@@ -40,7 +40,10 @@ TF_ELSEWHERE const tf_slot {0}_slots[{1}];
 
 static int initialise_unit(tf_run *run) {{ return tf_initialise(&{0}, run->memory, run); }}
 
-static int step_unit(tf_run *run, double time, double step) {{ return tf_step(&{0}, run->memory, run, time, step); }}
+static int step_unit(tf_run *run, double time, double step)
+{{
+    return tf_step(&{0}, run->memory, run->kept, run, time, step);
+}}
 
 """
 
@@ -64,12 +67,13 @@ def write_native_fmu(source: Path, structure: Mapping[str, Any], platforms: Sequ
         "slots": f"{unit.symbol}_slots",
         "size": len(plan["names"]),
         "scratch": unit.scratch,
+        "kept": unit.kept,
         **{name: plan["slots"][name] for name in ("time", "elapsed", "tolerance")},
         "unit": f"&{unit.symbol}",
         "initialise": "initialise_unit",
         "step": "step_unit",
     }
-    plan |= {"symbol": unit.symbol, "scratch": unit.scratch, "files": list(unit.files)}
+    plan |= {"symbol": unit.symbol, "scratch": unit.scratch, "kept": unit.kept, "files": list(unit.files)}
     others = {
         "documentation/index.html": prepared.page.encode(),
         f"resources/unit/{source.name}": source.read_bytes(),

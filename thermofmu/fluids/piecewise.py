@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..model.maths import Real, clamp, floor, log, maximum
-from ..model.symbols import indexed_rows
+from ..model.symbols import casadi, indexed_rows
 
 ORDER = 6
 NODES = (1 - np.cos(np.linspace(0, np.pi, ORDER))) / 2
@@ -58,9 +58,12 @@ def split(position: Real, cells: int) -> tuple[Real, Real]:
     return cell, inside - cell
 
 
-def graded(share: Real, crowding: Real) -> Real:
-    """Maps 0..1 on itself so that equal cells crowd towards 0, or towards 1 if `crowding` is negative."""
-    return log(1 + crowding * share) / log(1 + crowding)
+def graded(share: Real, crowding: Real, scale: Real = None) -> Real:
+    """Maps 0..1 on itself so that equal cells crowd towards 0, or towards 1 if `crowding` is negative.
+
+    A caller that knows `scale`, which is 1/ln(1 + crowding), saves a logarithm.
+    """
+    return log(1 + crowding * share) * (1 / log(1 + crowding) if scale is None else scale)
 
 
 def graded_nodes(cells: int, crowding: float) -> np.ndarray:
@@ -100,10 +103,10 @@ class Polynomials:
         if isinstance(cell, (int, np.ndarray)):
             rows = np.moveaxis(self.coefficients[np.asarray(cell, int)], (-2, -1), (0, 1))
             return [horner(row, t) for row in rows]
-        if self._fetch is None:
-            self._fetch = indexed_rows(self.coefficients)
-        flat = self._fetch(cell)
-        return [horner(flat[i : i + ORDER], t) for i in range(0, len(flat), ORDER)]
+        if self._fetch is None:  # power by power, so that C can take two polynomials at a time
+            self._fetch = indexed_rows(np.swapaxes(self.coefficients, -2, -1))
+        ca, flat, count = casadi(), self._fetch(cell), self.coefficients.shape[-2]
+        return ca.vertsplit(horner([ca.vertcat(*flat[i : i + count]) for i in range(0, len(flat), count)], t))
 
     def surface(self, cell: Real, t: Real, graded_t: Real) -> Real:
         """The value of the cell's polynomial in two variables."""

@@ -94,7 +94,8 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
                               const fmi2CallbackFunctions *callbacks, fmi2Boolean visible, fmi2Boolean logging)
 {
     const tf_model *model = &tf_the_model;
-    const size_t values = (size_t)(model->size + model->scratch + (model->unit ? model->unit->entry_count : 0));
+    const int slopes = model->unit ? model->unit->entry_count : 0;
+    const size_t values = (size_t)(model->size + model->scratch + model->kept + slopes);
     const char *problem = "There is not enough memory.";
     tf_instance *self = NULL;
     (void)resources, (void)visible, (void)logging;
@@ -113,7 +114,8 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     }
     self->run.memory = (double *)(self + 1);
     self->run.scratch = self->run.memory + model->size;
-    self->slopes = self->run.scratch + model->scratch;
+    self->run.kept = self->run.scratch + model->scratch;
+    self->slopes = self->run.kept + model->kept;
     self->name = strcpy((char *)(self->run.memory + values), name);
     self->logger = callbacks ? callbacks->logger : NULL;
     self->environment = callbacks ? callbacks->componentEnvironment : NULL;

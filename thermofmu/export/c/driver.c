@@ -90,15 +90,20 @@ static int stuck(const tf_unit *unit, const double *memory, tf_run *run, const c
     return append(run, ". Smooth any jump in the equations");
 }
 
-/* Unlike the other functions here, this returns the unit's status. */
-TF_SHARED int tf_call(const tf_unit *unit, tf_function *function, double *memory, tf_run *run)
+/* Take a function's results into the vector. Unlike most functions here, this and the next return the unit's status. */
+static int take(const tf_unit *unit, double *memory, const tf_run *run)
 {
-    function(memory, run->scratch);
     memcpy(memory + unit->written, run->scratch, (size_t)(unit->size - unit->written) * sizeof(double));
     return memory[unit->status] == TF_DONE    ? TF_DONE
            : memory[unit->status] == TF_RUNNING ? TF_RUNNING
            : memory[unit->status] == TF_EVENT   ? TF_EVENT
                                                 : TF_FAILED;
+}
+
+TF_SHARED int tf_call(const tf_unit *unit, tf_function *function, double *memory, tf_run *run)
+{
+    function(memory, run->scratch);
+    return take(unit, memory, run);
 }
 
 static int settle(const tf_unit *unit, double *memory, tf_run *run, int starting, int sound)
@@ -123,13 +128,33 @@ TF_SHARED int tf_initialise(const tf_unit *unit, double *memory, tf_run *run)
     return settle(unit, memory, run, 1, tf_call(unit, unit->start, memory, run) != TF_FAILED);
 }
 
-TF_SHARED int tf_step(const tf_unit *unit, double *memory, tf_run *run, double time, double step)
+/* The parameters are compared, so it does not matter how they came to change. */
+static const double *constants_of(const tf_unit *unit, const double *memory, double *kept)
 {
+    const size_t bytes = (size_t)unit->parameters * sizeof(double);
+    double *constants = kept + 1 + unit->parameters;
+    if (kept[0] == 0 || memcmp(kept + 1, memory, bytes)) {
+        kept[0] = 1;
+        memcpy(kept + 1, memory, bytes);
+        unit->prepare(memory, constants);
+    }
+    return constants;
+}
+
+static int attempt(const tf_unit *unit, double *memory, const double *constants, tf_run *run)
+{
+    unit->advance(memory, constants, run->scratch);
+    return take(unit, memory, run);
+}
+
+TF_SHARED int tf_step(const tf_unit *unit, double *memory, double *kept, tf_run *run, double time, double step)
+{
+    const double *constants = constants_of(unit, memory, kept);
     double last_event = NAN, milestone = time;
     int status, events = 0, attempts = 0;
     memory[unit->time] = time;
     memory[unit->step] = step;
-    while ((status = tf_call(unit, unit->advance, memory, run)) != TF_DONE) {
+    while ((status = attempt(unit, memory, constants, run)) != TF_DONE) {
         const double now = time + memory[unit->elapsed];
         if (status == TF_FAILED)
             return failed_check(unit, memory, run, 0) ||

@@ -97,7 +97,8 @@ static int step_member(tf_run *run, const tf_member *member, double time, double
         step = *waited;
         *count = *waited = 0;
     }
-    return tf_step(member->unit, memory + member->offset, run, time, step) && blame(run, member);
+    return tf_step(member->unit, memory + member->offset, run->kept + member->kept, run, time, step) &&
+           blame(run, member);
 }
 
 static int follow_formulas(tf_run *run)

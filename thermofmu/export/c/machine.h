@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     const char *name;
     const tf_unit *unit;
-    int offset;            /* of its own vector */
+    int offset, kept;      /* of its own vector, and of its share of what the run keeps */
     int every, waited;     /* it steps once in `every` steps; the slots at `waited` count those and their time */
     int first_link, links;
 } tf_member;

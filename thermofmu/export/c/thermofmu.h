@@ -14,6 +14,13 @@
 #define TF_ELSEWHERE extern
 #endif
 
+/* Of a table, whose coefficients are read two at a time. */
+#ifdef __GNUC__
+#define TF_ALIGNED __attribute__((aligned(16)))
+#else
+#define TF_ALIGNED
+#endif
+
 #define TF_MESSAGE 640
 
 enum { TF_DONE, TF_RUNNING, TF_EVENT, TF_FAILED };
@@ -47,11 +54,14 @@ typedef void tf_function(const double *memory, double *result);
 
 typedef struct {
     const tf_slot *slots;
-    int size, written; /* the first four functions give all slots from `written` on */
+    int size, written; /* start, observe, fire and advance give all slots from `written` on */
     int time, step, tolerance, status, elapsed;
     int states, first_derivative; /* the states begin at `written` */
     double headway;
-    tf_function *start, *observe, *advance, *fire, *diagnose, *indicators, *slopes;
+    tf_function *start, *observe, *fire, *diagnose, *indicators, *slopes;
+    int parameters;     /* they come first in the vector */
+    tf_function *prepare; /* gives the constants: whatever `advance` needs that follows from the parameters alone */
+    void (*advance)(const double *memory, const double *constants, double *result);
     const tf_check *checks;
     const tf_piece *pieces;
     int check_count, start_checks, events;
@@ -62,6 +72,7 @@ typedef struct {
 /* A state vector at work. A function that takes one returns 0, or else 1 with the message filled in. */
 typedef struct {
     double *memory, *scratch;
+    double *kept; /* no part of the state: for each unit, a flag, its last parameters, and the constants of those */
     char message[TF_MESSAGE];
 } tf_run;
 
@@ -69,7 +80,7 @@ typedef struct {
 typedef struct {
     const char *guid, *key;
     const tf_slot *slots;
-    int size, scratch, time, elapsed, tolerance;
+    int size, scratch, kept, time, elapsed, tolerance;
     const tf_unit *unit; /* NULL for a machine, which has no Model Exchange */
     int (*initialise)(tf_run *run);
     int (*step)(tf_run *run, double time, double step);
@@ -84,7 +95,7 @@ TF_SHARED int tf_explain(const tf_unit *unit, double *memory, tf_run *run);
 TF_SHARED int tf_call(const tf_unit *unit, tf_function *function, double *memory, tf_run *run);
 TF_SHARED int tf_settle(const tf_unit *unit, double *memory, tf_run *run);
 TF_SHARED int tf_initialise(const tf_unit *unit, double *memory, tf_run *run);
-TF_SHARED int tf_step(const tf_unit *unit, double *memory, tf_run *run, double time, double step);
+TF_SHARED int tf_step(const tf_unit *unit, double *memory, double *kept, tf_run *run, double time, double step);
 
 /* state.c */
 TF_SHARED size_t tf_serialise(const double *memory, const char *mode, char *bytes);

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from html import escape
+from itertools import accumulate
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -38,6 +39,7 @@ def write_machine_fmu(
         "slots": "machine_slots",
         "size": len(vector.slots),
         "scratch": max(len(boundary.formulas), *(plan["scratch"] for plan in vector.plans.values())),
+        "kept": sum(plan["kept"] for plan in vector.plans.values()),
         **vector.clock,
         "initialise": "tf_initialise_machine",
         "step": "tf_step_machine",
@@ -60,13 +62,14 @@ def _formulas(machine: Machine, boundary: Boundary, vector: Vector, start: Mappi
 
 def _tables(machine: Machine, boundary: Boundary, vector: Vector) -> str:
     index, members, links = vector.index, [], []  # type: ignore[var-annotated]
+    kept = accumulate((vector.plans[name]["kept"] for name in boundary.parts), initial=0)
     for name, part in boundary.parts.items():
         own = [
             braces(index[source], index[to], vector.sums.get(to, 0))
             for to, source in boundary.sources.items()
             if owner(to) == name
         ]
-        place = vector.offsets[name], part.member.every, vector.waited.get(name, 0), len(links), len(own)
+        place = vector.offsets[name], next(kept), part.member.every, vector.waited.get(name, 0), len(links), len(own)
         members.append(braces(text(name), f"&{vector.plans[name]['symbol']}", *place))
         links += own
     numbers = {name: number for number, name in enumerate(boundary.parts)}
