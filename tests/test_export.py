@@ -86,10 +86,10 @@ def test_the_machine_restores_resets_and_tunes(refrigerator):
 @fridge
 def test_a_failure_names_the_unit(refrigerator):
     with pytest.raises(thermofmu.SimulationError) as expected:
-        thermofmu.run("refrigerator", set={"charge": 0.9}, target="native")
-    with Fmu(refrigerator, {"charge": 0.9}) as fmu, pytest.raises(FMICallException):
+        thermofmu.run("refrigerator", set={"charge": 1.0}, target="native")
+    with Fmu(refrigerator, {"charge": 1.0}) as fmu, pytest.raises(FMICallException):
         fmu.step(1000)
-    unit, problem = re.fullmatch(r"(\w+) at t = \S+ s: (.*)", str(expected.value)).groups()
+    unit, problem = re.fullmatch(r"(\w+) at t = \S+ s: (.*) Check charge .*", str(expected.value)).groups()
     assert fmu.messages[0].endswith(f" s: {unit}: {problem}")
 
 

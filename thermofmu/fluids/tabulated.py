@@ -56,7 +56,8 @@ class _Strips:
         beyond = where(self.upper, y - high, low - y)
         share = clamp(beyond / maximum(where(self.upper, top - high, low - bottom), 1e-6 * slack))
         below, above = self._crowding
-        cell, self.graded_t = split(STRIP_CELLS * graded(share, mix(below, above, self.upper)), STRIP_CELLS)
+        crowding, scale = mix(below, above, self.upper), mix(1 / log(1 + below), 1 / log(1 + above), self.upper)
+        cell, self.graded_t = split(STRIP_CELLS * graded(share, crowding, scale), STRIP_CELLS)
         self.cell = (2 * self._column + self.upper) * STRIP_CELLS + cell
         return both(self._on_row, y >= bottom - slack, y <= top + slack)
 

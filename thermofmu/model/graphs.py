@@ -7,7 +7,6 @@ from .cache import digest
 from .checks import Real
 from .symbols import casadi
 
-
 _contents: dict[int, tuple[Any, str]] = {}
 
 

@@ -38,7 +38,9 @@ def expansion_factor(ratio: Real, k: Real) -> Real:
     critical = critical_ratio(k)
     b = maximum(ratio, critical)
     used = (1 - critical) / maximum(1 - ratio, 1 - critical)  # the share of the pressure drop ahead of the throat
-    return b ** (1 / k) * sqrt(used * _log1p_over(b - 1) * _expm1_over((1 - 1 / k) * log(b)))
+    ln_b_over_drop = _log1p_over(b - 1)
+    ln_b = (b - 1) * ln_b_over_drop  # one logarithm serves both powers
+    return exp(ln_b / k) * sqrt(used * ln_b_over_drop * _expm1_over((1 - 1 / k) * ln_b))
 
 
 class SeatFlow(NamedTuple):
