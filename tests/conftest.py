@@ -13,6 +13,12 @@ settings.load_profile("seeded")
 os.environ.setdefault("THERMOFMU_JOBS", "1")  # the tests themselves keep the cores busy
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The conformance suite goes first: it builds both targets of a unit from one trace, for all others to use."""
+    items.sort(key=lambda item: item.path.name != "test_conformance.py")
+
+
 @pytest.fixture
 def write_unit(tmp_path):
     """Writes a class body as a unit file, and returns its path."""

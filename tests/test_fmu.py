@@ -16,8 +16,10 @@ from hypothesis import strategies as st
 
 import thermofmu
 from support import ROOT, TESTS, Fmu, built
+from thermofmu.export.building import cached_fmu
 from thermofmu.fluids import get_fluid
 from thermofmu.master.interface import Interface
+from thermofmu.model.catalogue import find_unit
 
 LAG = """
     tau = Parameter(2.0, "s", "Time constant <b> & 100 %", min=0.1, max=10)
@@ -63,6 +65,17 @@ def test_another_process_builds_the_same_guid_into_an_empty_cache(tmp_path):
         read_model_description(tmp_path / "stage_section.fmu").guid
         == read_model_description(built(source).archive).guid
     )
+
+
+def test_a_choice_that_repeats_its_default_builds_nothing_new(tmp_path, monkeypatch, caplog):
+    monkeypatch.setenv("THERMOFMU_CACHE", str(tmp_path))
+    with caplog.at_level("INFO", "thermofmu.build"):
+        fmus = [
+            cached_fmu(find_unit("shaft"), choices) for choices in ({"loads": "1"}, {}, {"drives": 1}, {"loads": 2})
+        ]
+    guids = [read_model_description(fmu.unpacked).guid for fmu in fmus]
+    assert guids[0] == guids[1] == guids[2] != guids[3]
+    assert caplog.text.count("Building") == 2
 
 
 def test_dependencies_are_the_true_ones(lag):

@@ -107,18 +107,30 @@ def build_ahead(requests: Iterable[Request]) -> None:
         pool.shutdown(kill_workers=True)
 
 
-def _build(request: Request) -> Built:
+def _without_defaults(request: Request) -> Request:
+    """The same FMU, with no choice that only repeats a default. A warm start never needs the unit loaded for this."""
+    defaults = {name: str(choice.default) for name, choice in load_unit(request.source).structural_choices().items()}
+    return request._replace(structure={k: v for k, v in request.structure.items() if str(v) != defaults.get(k)})
+
+
+def _write(request: Request, archive: Path) -> str:
     from .native_fmu import write_native_fmu  # these bring in CasADi
     from .python_fmu import write_python_fmu
 
+    _LOGGER.info("Building %s ...", request.name)
+    if request.target == "native":
+        return write_native_fmu(request.source, request.structure, request.platforms, archive)
+    return write_python_fmu(request.source, request.structure, archive)
+
+
+def _build(request: Request) -> Built:
     name = request.name
-    _LOGGER.info("Building %s ...", name)
     with scratch_folder() as scratch:
-        archive = scratch / name
-        if request.target == "native":
-            guid = write_native_fmu(request.source, request.structure, request.platforms, archive)
+        archive, guid = scratch / name, ""
+        if request.entry() and (plain := _without_defaults(request)) != request:
+            shutil.copy(cached_fmu(*plain).archive, archive)
         else:
-            guid = write_python_fmu(request.source, request.structure, archive)
+            guid = _write(request, archive)
         entry = request.entry() or cache_folder("fmus") / digest(request.key, guid, library_digest(_FLOORS, _TOOLS))
         if not _whole(entry, name):
             with atomically(entry) as draft, zipfile.ZipFile(archive) as packed:
