@@ -6,8 +6,7 @@ import casadi as ca
 import numpy as np
 import pytest
 from CoolProp import CoolProp
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from test_fluids import PAIRS, from_tables
 
 import thermofmu

@@ -1,8 +1,7 @@
 """Units that a scenario repeats."""
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from support import TESTS
 from thermofmu import InputError

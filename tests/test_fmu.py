@@ -11,8 +11,7 @@ import zipfile
 import pytest
 from fmpy import read_model_description
 from fmpy.fmi1 import FMICallException
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import thermofmu
 from support import ROOT, TESTS, Fmu, built

@@ -8,8 +8,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from probes import KINDS, STATES, VARIES, alone, binary, description, probe
 
 import thermofmu

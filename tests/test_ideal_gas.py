@@ -1,8 +1,7 @@
 """Ideal-gas mixtures against Cantera, and their inversions."""
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from thermofmu import InputError
 from thermofmu.fluids.ideal_gas import moles, species

@@ -3,8 +3,7 @@
 import casadi as ca
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from thermofmu import SimulationError
 from thermofmu.model import maths as m

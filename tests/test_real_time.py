@@ -9,8 +9,7 @@ from contextlib import contextmanager, suppress
 import numpy as np
 import pytest
 from fmpy.fmi1 import FMICallException
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import thermofmu
 from support import TESTS, Fmu

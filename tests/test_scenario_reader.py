@@ -6,8 +6,7 @@ import tomllib
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from rigs import rig
 
 from support import ROOT

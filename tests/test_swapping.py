@@ -6,8 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from probes import VENDOR, probe, vendor
 from rigs import RIGS, archive, rig
 

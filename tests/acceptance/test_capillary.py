@@ -8,8 +8,7 @@ import pytest
 from capillary_march import REGIMES, March, Point, enthalpy, random_points
 from CoolProp.CoolProp import PropsSI
 from expansion_rig import Rig
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pytest import approx
 from scipy.optimize import brentq
 

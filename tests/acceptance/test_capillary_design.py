@@ -5,8 +5,7 @@ import pytest
 from capillary_march import March, Point, enthalpy
 from CoolProp.CoolProp import PropsSI
 from expansion_rig import Rig
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pytest import approx
 
 from support import ROOT, Fmu

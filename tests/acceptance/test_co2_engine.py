@@ -5,8 +5,7 @@ import math
 import numpy as np
 import pytest
 from CoolProp import CoolProp
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pytest import approx
 from scipy.optimize import newton
 

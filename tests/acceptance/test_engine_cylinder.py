@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from engine_rig import trace
 from fmpy.fmi1 import FMICallException
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 from support import Fmu

@@ -6,8 +6,7 @@ import re
 import numpy as np
 import pytest
 from fmpy.fmi1 import FMICallException
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pytest import approx
 
 import thermofmu

@@ -18,8 +18,7 @@ from compressor_rig import (
     settled,
 )
 from fmpy.fmi1 import FMICallException
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 import thermofmu

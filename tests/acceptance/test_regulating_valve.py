@@ -8,8 +8,7 @@ from capillary_march import enthalpy
 from CoolProp.CoolProp import PropsSI
 from expansion_rig import Rig
 from fmpy.fmi1 import FMICallException
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pytest import approx
 from scipy.optimize import minimize_scalar
 

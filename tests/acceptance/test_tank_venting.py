@@ -6,8 +6,7 @@ from functools import cache, partial
 import numpy as np
 import pytest
 from fmpy.fmi1 import FMICallException
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from pytest import approx
 from scipy.special import erfcx
 

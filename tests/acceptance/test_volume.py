@@ -4,8 +4,7 @@ import math
 
 import pytest
 from fmpy.fmi1 import FMICallException
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pytest import approx
 
 import thermofmu

@@ -5,14 +5,18 @@ from typing import Any
 from ..model import Flow, Input, Output, Port
 from ..model.maths import Real
 from .chamber import Side, Stream
-from .engine_gas import LEANEST as LEANEST
-from .engine_gas import RICHEST as RICHEST
-from .engine_gas import T_MAX, T_MIN, Composition
-from .engine_gas import Charge as Charge
-from .engine_gas import GasChoice as GasChoice
-from .engine_gas import SingleGas as SingleGas
-from .engine_gas import air_flow as air_flow
-from .engine_gas import component_rates as component_rates
+from .engine_gas import (
+    LEANEST as LEANEST,
+    RICHEST as RICHEST,
+    T_MAX,
+    T_MIN,
+    Charge as Charge,
+    Composition,
+    GasChoice as GasChoice,
+    SingleGas as SingleGas,
+    air_flow as air_flow,
+    component_rates as component_rates,
+)
 
 
 class _ChargePort(Port):

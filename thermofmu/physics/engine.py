@@ -12,9 +12,15 @@ from ..model import Experiment, Explicit, Flow, Input, Output, Parameter, ShaftF
 from ..model.maths import Real, both, clamp, maximum, modulo, pi, require, unchecked, where
 from .chamber import Element, Stream, assign, balance, net, orifice, per_chamber, usual
 from .charge import ChargeFlowPort, ExhaustFlowPort
-from .engine_cycle import BURNING, COMPRESSION, EXPANSION, Chamber, EngineCycle
-from .engine_cycle import GAS_EXCHANGE as GAS_EXCHANGE
-from .engine_cycle import MOST_RESIDUAL as MOST_RESIDUAL
+from .engine_cycle import (
+    BURNING,
+    COMPRESSION,
+    EXPANSION,
+    GAS_EXCHANGE as GAS_EXCHANGE,
+    MOST_RESIDUAL as MOST_RESIDUAL,
+    Chamber,
+    EngineCycle,
+)
 from .engine_gas import GasChoice, component_rates
 from .friction import dry_friction
 from .volume_laws import Shape

@@ -3,14 +3,18 @@
 from ..model import Flow, Input, Output, Parameter, Port, Unit
 from ..model.maths import Real
 from .constants import ICE_POINT as ICE_POINT
-from .psychrometrics import C_WATER as C_WATER
-from .psychrometrics import CP_AIR, CP_VAPOUR, MoistAir
-from .psychrometrics import LATENT_AT_ICE_POINT as LATENT_AT_ICE_POINT
-from .psychrometrics import R_AIR as R_AIR
-from .psychrometrics import R_VAPOUR as R_VAPOUR
-from .psychrometrics import gas_constant as gas_constant
-from .psychrometrics import saturation_pressure as saturation_pressure
-from .psychrometrics import vapour_pressure as vapour_pressure
+from .psychrometrics import (
+    C_WATER as C_WATER,
+    CP_AIR,
+    CP_VAPOUR,
+    LATENT_AT_ICE_POINT as LATENT_AT_ICE_POINT,
+    R_AIR as R_AIR,
+    R_VAPOUR as R_VAPOUR,
+    MoistAir,
+    gas_constant as gas_constant,
+    saturation_pressure as saturation_pressure,
+    vapour_pressure as vapour_pressure,
+)
 
 
 class AirStoragePort(Port):

@@ -8,9 +8,7 @@ from ..model.checks import is_symbolic
 from ..model.maths import Real, both, each, either, maximum, negate, require, total, where
 from . import ionic
 from .series import extremes
-from .solute_streams import FallingIn as FallingIn
-from .solute_streams import RisingIn as RisingIn
-from .solute_streams import StreamIn, StreamOut
+from .solute_streams import FallingIn as FallingIn, RisingIn as RisingIn, StreamIn, StreamOut
 
 SOLUTES = ("NH3", "CO2", "anion")
 _NAMES = {"NH3": "ammonia", "CO2": "carbon dioxide", "anion": "strong-acid anion"}

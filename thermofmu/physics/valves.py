@@ -1,10 +1,7 @@
 """Open areas of valves and ports, and their timing."""
 
 from ..model.maths import Real, absolute, acos, both, clamp, minimum, modulo, pi, require, sin, sqrt, unchecked, where
-from .leakage import ZAKHARENKO as ZAKHARENKO
-from .leakage import EndLoss as EndLoss
-from .leakage import gap_flow as gap_flow
-from .leakage import slit_flow as slit_flow
+from .leakage import ZAKHARENKO as ZAKHARENKO, EndLoss as EndLoss, gap_flow as gap_flow, slit_flow as slit_flow
 from .viscosity import air_viscosity as air_viscosity
 
 

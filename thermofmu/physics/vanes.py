@@ -6,11 +6,8 @@ After M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 14.
 from typing import NamedTuple
 
 from ..model.maths import Real, absolute, maximum, sqrt, unchecked, where
-from .friction import face_friction as face_friction
-from .friction import journal_friction as journal_friction
-from .vane_geometry import Vane
-from .vane_geometry import port_area as port_area
-from .vane_geometry import vane_at as vane_at
+from .friction import face_friction as face_friction, journal_friction as journal_friction
+from .vane_geometry import Vane, port_area as port_area, vane_at as vane_at
 from .viscosity import spindle_oil_viscosity as spindle_oil_viscosity
 
 _THINNEST_FILM = 1e-6  # m: the roughness, which a vane at rest sits on

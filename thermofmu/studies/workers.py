@@ -8,8 +8,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..export.processes import jobs as usual_jobs
-from ..export.processes import process_pool
+from ..export.processes import jobs as usual_jobs, process_pool
 from ..model.errors import InputError, SimulationError
 from ..model.version import __version__
 from .case import Job, Outcome, evaluate
