@@ -132,7 +132,8 @@ _UNITS = {"p": "Pa", "rho": "kg/m3", "u": "J/kg", "h": "J/kg", "s": "J/(kg K)", 
 def outside_range(source: Source, *given: str) -> str:
     """The message for a state that a fluid does not cover, with a place for each given property's value."""
     state, limits = " and ".join(f"{name} = {{:.6g}} {_UNITS[name]}" for name in given), source.limits
+    frozen = ", or is frozen" if source.coldest(limits.p_max) > limits.T_min + 1 else ""
     return (
         f"{source.name} at {state} is outside the fluid's range of {limits.T_min:.5g} to {limits.T_max:.5g} K "
-        f"and {limits.p_min:.3g} to {limits.p_max:.3g} Pa"
+        f"and {limits.p_min:.3g} to {limits.p_max:.3g} Pa{frozen}"
     )
