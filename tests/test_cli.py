@@ -37,13 +37,24 @@ def test_version(cli, capfd):
     assert capfd.readouterr().out == f"thermofmu {__version__}\n"
 
 
+def imports_of(*words):
+    """The packages that a command imports, and what it prints."""
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], *map(str, words)]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    return {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}, done.stdout
+
+
+def test_a_warm_native_run_imports_nothing_that_only_building_needs(tmp_path):
+    words = "run", "refrigerator", "--target", "native", "--stop", "1min", "--set", "T_amb=90degF", "--out", tmp_path
+    imports_of(*words)
+    imported, _ = imports_of(*words)
+    assert "fmpy" in imported and not imported & {"CoolProp", "casadi", "pint"}
+
+
 @pytest.mark.parametrize(("word", "expected"), [("--help", "run a scenario"), ("list", "refrigerator_r134a")])
 def test_help_and_list_import_nothing_heavy(word, expected):
-    done = subprocess.run(
-        [sys.executable, "-X", "importtime", *COMMAND[1:], word], capture_output=True, text=True, check=True
-    )
-    imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
-    assert expected in done.stdout
+    imported, printed = imports_of(word)
+    assert expected in printed
     assert "argparse" in imported
     assert not imported & {"CoolProp", "casadi", "pandas", "pint", "fmpy"}
 

@@ -1,5 +1,6 @@
 """Builds FMUs into the cache, where a run finds them already unpacked."""
 
+import compileall
 import json
 import logging
 import os
@@ -135,6 +136,8 @@ def _build(request: Request) -> Built:
         if not _whole(entry, name):
             with atomically(entry) as draft, zipfile.ZipFile(archive) as packed:
                 packed.extractall(draft / "unpacked")
+                if request.target == "python":  # each has its own copy of the library, for every run to import
+                    compileall.compile_dir(draft / "unpacked" / "resources", quiet=2)
                 shutil.copy(archive, draft / name)
                 with locked(entry.parent):  # another process may have mended the entry by now, and be using it
                     if entry.exists() and not _whole(entry, name):

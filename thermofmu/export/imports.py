@@ -25,10 +25,18 @@ def _imports(path: Path, content: bytes) -> list[Path]:
     return [file for place in places for file in (place.with_suffix(".py"), place / "__init__.py") if file.is_file()]
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """As `ast.walk`, without the expressions, which hold no import and are most of the tree."""
+    yield node
+    for field in ("body", "orelse", "handlers", "finalbody", "cases"):
+        for child in getattr(node, field, ()):
+            yield from _statements(child)
+
+
 def _named(path: Path, content: bytes) -> Iterator[list[str]]:
     """Each dotted name that is imported from the library, less the library's own."""
     own = list(path.parent.relative_to(PACKAGE.parent).parts) if path.is_relative_to(PACKAGE) else []
-    for node in ast.walk(ast.parse(content)):
+    for node in _statements(ast.parse(content)):
         if isinstance(node, (ast.Import, ast.ImportFrom)):
             level, module = getattr(node, "level", 0), getattr(node, "module", None)
             base = (own[: len(own) + 1 - level] if level else []) + (module.split(".") if module else [])

@@ -2,16 +2,20 @@
 
 import atexit
 import hashlib
+import json
 import os
 import shutil
 import tempfile
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from .drafts import atomically
 
-__all__ = ["PACKAGE", "atomically", "cache_folder", "digest", "library_digest"]
+__all__ = ["PACKAGE", "atomically", "cache_folder", "digest", "library_digest", "remembered"]
 
 PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -52,3 +56,14 @@ def library_digest(patterns: tuple[str, ...], packages: tuple[str, ...]) -> str:
     """A name for the present code of some of the library's files, with the versions of the packages they use."""
     files = [path for pattern in patterns for path in sorted(PACKAGE.glob(pattern))]
     return digest(*(path.read_bytes() for path in files), *map(version, packages))
+
+
+def remembered(folder: str, key: Sequence[str], code: str, package: str, work_out: Callable[[], Any]) -> Any:
+    """A small result that JSON can hold, of this file of the library and this package. It is kept if there is room."""
+    path = cache_folder(folder) / f"{digest(*key, library_digest((code,), (package,)))}.json"
+    with suppress(OSError, ValueError):
+        return json.loads(path.read_bytes())
+    result = work_out()
+    with suppress(OSError), atomically(path) as draft:
+        draft.write_text(json.dumps(result), encoding="ascii")
+    return result

@@ -1,9 +1,9 @@
 """Walks traced expressions one operation at a time."""
 
 from collections.abc import Iterator, Sequence
+from hashlib import sha256
 from typing import Any, NamedTuple
 
-from .cache import digest
 from .checks import Real
 from .symbols import casadi
 
@@ -47,7 +47,7 @@ def call(function: Any, arguments: Sequence[Real]) -> list[Real]:
 def _content(function: Any) -> str:
     """A name that equal functions share, such as the searches of a column's stages."""
     if hash(function) not in _contents:  # keeping the function keeps its hash unique
-        _contents[hash(function)] = function, digest(function.serialize())
+        _contents[hash(function)] = function, sha256(function.serialize().encode()).hexdigest()
     return _contents[hash(function)][1]
 
 

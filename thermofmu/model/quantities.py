@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -16,7 +17,7 @@ _FMI_BASES = {
 
 @cache
 def _registry() -> Any:
-    import pint  # takes half a second, which plain SI numbers never pay
+    import pint
 
     return pint.UnitRegistry()
 
@@ -32,13 +33,41 @@ def _parse(unit: str) -> Any:
         raise InputError(f"'{unit}' is not a unit. Write it like K, degC, bar, g, m3, kg/s or J/(kg.K).") from None
 
 
+def _kept(question: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Keeps Pint's answer about a unit in the cache. Starting Pint would double the wait for a run's first step."""
+
+    @cache
+    def answer(unit: str) -> Any:
+        from .cache import remembered
+
+        return remembered(
+            "units", (question.__name__, ascii(unit)), "model/quantities.py", "Pint", lambda: question(unit)
+        )
+
+    return answer
+
+
+@_kept
+def _scale(unit: str) -> list[float]:
+    zero, one = (_registry().Quantity(x, _parse(unit)).to_base_units().magnitude for x in (0.0, 1.0))
+    return [round(one - zero, 12) if zero else one, zero]
+
+
+@_kept
+def _dimensions(unit: str) -> dict[str, float]:
+    return dict(_parse(unit).dimensionality)
+
+
+@_kept
+def _is_angular(unit: str) -> bool:
+    return "radian" in str(_registry().Quantity(1.0, _parse(unit)).to_root_units().units)
+
+
 @cache
 def to_si(unit: str) -> tuple[float, float]:
     """The factor and offset that turn a number in this unit into SI."""
-    if unit in ("1", "", "bool"):
-        return 1.0, 0.0
-    zero, one = (_registry().Quantity(x, _parse(unit)).to_base_units().magnitude for x in (0.0, 1.0))
-    return (round(one - zero, 12) if zero else one), zero
+    factor, offset = (1.0, 0.0) if unit in ("1", "", "bool") else _scale(unit)
+    return factor, offset
 
 
 def from_si(value: Any, unit: str) -> Any:
@@ -49,11 +78,7 @@ def from_si(value: Any, unit: str) -> Any:
 
 def base_exponents(unit: str) -> dict[str, int]:
     """The powers of the SI base units in `unit`."""
-    return {_FMI_BASES[name]: int(power) for name, power in _parse(unit).dimensionality.items()}
-
-
-def _is_angular(unit: str) -> bool:
-    return "radian" in str(_registry().Quantity(1.0, _parse(unit)).to_root_units().units)
+    return {_FMI_BASES[name]: int(power) for name, power in _dimensions(unit).items()}
 
 
 def looks_like_quantity(text: str) -> bool:
@@ -75,7 +100,7 @@ def parse_value(given: object, unit: str, difference: bool = False) -> float:
     number, written = float(match[1]), match[2]
     if written is None or written == unit:
         return number
-    if _parse(written).dimensionality != _parse(unit).dimensionality:
+    if _dimensions(written) != _dimensions(unit):
         hint = " For degrees Celsius write degC." if unit == "K" else ""
         raise InputError(f"'{given}' cannot be converted to {unit if unit != '1' else 'a pure number'}.{hint}")
     factor, offset = to_si(written)
