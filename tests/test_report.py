@@ -28,7 +28,7 @@ from thermofmu.report.labels import along
 from thermofmu.report.page import Page
 from thermofmu.report.plots import read_plots
 from thermofmu.report.series import Thinned
-from thermofmu.report.wording import number_text, time_unit, unit_symbol
+from thermofmu.report.wording import axis_title, familiar, number_text, time_unit, unit_symbol
 
 MARKUP = "</script><img src=x onerror=\"document.title='run'\"><b>&amp; {{ 7*7 }} <!--"
 PLOTS = f"""
@@ -132,6 +132,7 @@ def test_plots_hold_the_result_in_their_units(box):
     assert sorted(set(heat.traces[0].y + heat.traces[1].y)) == approx([0.01, 0.05])
     assert loop.layout.xaxis.title.text == "Temperature (°C)"
     assert loop.traces[0].x == approx(result["box.T"][result.time >= 840] - 273.15, abs=1e-4)
+    assert loop.layout.xaxis.range[0] < loop.traces[0].x.min() < loop.traces[0].x.max() < loop.layout.xaxis.range[1]
     assert [figure.againstTime for figure in box[1].figures] == [True, True, False, False]
 
 
@@ -260,6 +261,8 @@ def test_a_loop_and_a_long_chain_are_drawn_with_straight_wires(tmp_path, count, 
 def test_wording():
     assert [number_text(x) for x in (201307.2, 0.123456, 1.5e-14, -0.0)] == ["201307", "0.12346", "1.5\xd710⁻¹⁴", "0"]
     assert [unit_symbol(unit) for unit in ("degC", "kg/m3", "J/(kg.K)", "1")] == ["°C", "kg/m³", "J/(kg·K)", ""]
+    assert [axis_title("Flow", unit) for unit in ("umol/s", "1")] == ["Flow (µmol/s)", "Flow (\N{EN DASH})"]
+    assert familiar(314.16, "rad/s") == "3000 rpm"
     assert [time_unit(t)[0] for t in (0.04, 60, 3600, 86400, 864000)] == ["ms", "s", "min", "h", "d"]
 
 

@@ -57,6 +57,16 @@ def in_unit(machine: Machine, expression: Expression, columns: Columns, unit: st
     return expression(columns) if as_it_is else from_si(expression(columns), unit)
 
 
+def _abscissa(axis: Axis, values: np.ndarray) -> dict[str, Any]:
+    """A loop keeps clear of the frame, where it would hide behind the axis. An angle has ticks at the dead centres."""
+    layout, finite = titled(axis.label, axis.unit), values[np.isfinite(values)]
+    if span := float(np.ptp(finite)) if finite.size else 0.0:
+        layout["range"] = [float(finite.min()) - 0.02 * span, float(finite.max()) + 0.02 * span]
+    if axis.unit == "deg" and 180 < span < 1500:
+        layout["dtick"] = 45 if span < 400 else 90
+    return layout
+
+
 class LineFigure:
     """Gathers a plot of lines from the chunks of a result."""
 
@@ -96,7 +106,8 @@ class LineFigure:
         if plot.y.unit == "bool":
             y_axis |= {"tickvals": [0, 1], "ticktext": ["false", "true"]}
         if plot.x:
-            layout = {"xaxis": titled(plot.x.label, plot.x.unit), "yaxis": y_axis, "height": 460}
+            across = np.concatenate([thinned.rows[:, 1] for thinned in self._thinned])
+            layout = {"xaxis": _abscissa(plot.x, across), "yaxis": y_axis, "height": 460}
             caption = f"The last {duration_text(min(plot.last, self._end))} of the run." if plot.last else ""
             caption = "The last whole cycle." if self._cycle else caption
             return Figure(plot.title, traces, layout, caption=caption)

@@ -1,5 +1,6 @@
 """Numbers and units as people read them."""
 
+import math
 import re
 from contextlib import suppress
 
@@ -27,7 +28,8 @@ def unit_symbol(unit: str) -> str:
     if unit in ("1", "bool"):
         return ""
     raised = re.sub(r"(?<=[A-Za-z])-?\d+", lambda power: power[0].translate(_SUPERSCRIPTS), unit)
-    return re.sub(r"deg(?=[CF]|$)", "°", raised).replace(".", "·")
+    micro = re.sub(r"\bu(?=(mol|m|g|s)\b)", "µ", raised)
+    return re.sub(r"deg(?=[CF]|$)", "°", micro).replace(".", "·")
 
 
 def quantity_name(unit: str) -> str:
@@ -73,4 +75,6 @@ def familiar(value: float, unit: str) -> str:
         return f"{number_text(round(value - 273.15, 2))} °C"
     if unit == "Pa" and value >= 1e4:
         return f"{number_text(value / 1e5, 4)} bar"
+    if unit == "rad/s":
+        return f"{number_text(value * 30 / math.pi, 4)} rpm"
     return duration_text(value) if unit == "s" and value >= 600 else ""
