@@ -100,8 +100,9 @@ def test_the_refrigerator_pulls_down_on_python_fmus(user):
     assert summary["metrics"]["pull_down_time"]["value"] == pytest.approx(5744, rel=0.01)
 
 
-def test_build_makes_both_kinds_of_fmu_from_an_empty_cache(user):
-    cache, flows = user.out / "my cache", []
+def test_build_makes_both_kinds_of_fmu(user):
+    """The cache is empty for the first installation, so that builds the tables too."""
+    cache, flows = user.home / "my cache", []
     for target in ("python", "native"):
         words = ["build", "capillary", "--target", target, "--out", user.out / target]
         user.call("thermofmu", *words, THERMOFMU_CACHE=str(cache))
