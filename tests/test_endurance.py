@@ -55,6 +55,12 @@ def test_a_failure_names_the_values_that_were_set(tmp_path):
         thermofmu.run(rig(tmp_path, "pair"), set={"tau": 40, "cold.T_max": 310})
 
 
+def test_a_tank_that_reaches_its_triple_point_says_so():
+    values = {"p_start": 6358.73, "p_back": 1206250, "T_amb": 100, "volume": 2271.96, "area": 0.0972755}
+    with pytest.raises(thermofmu.SimulationError, match=r"T = 63\.15\d* K the content begins to freeze"):
+        thermofmu.run("tank_blowdown", set=values | {"UA_inner": 856752}, target="native")
+
+
 def test_a_coupling_that_rings_is_pointed_out(caplog):
     """A tank of 2 cm3 that fills in a ten-thousandth of the step swings far above the pressure that fills it."""
     values = {"p_start": 1e3, "p_back": 4e5, "T_amb": 800, "volume": 2e-6, "area": 4e-7, "UA_inner": 3e5}

@@ -51,9 +51,13 @@ from thermofmu.model import (
     Stiff,
     Unit,
 )
-from thermofmu.model.maths import Real, minimum, require, where
+from thermofmu.model.maths import Real, minimum, require, unchecked, where
 from thermofmu.physics.heat import stored_heat
 from thermofmu.physics.volume import Content, filled, state_at_density
+
+NO_SOUND = (
+    "at p = {:.6g} Pa and T = {:.6g} K the content begins to freeze or leave its range, and has no speed of sound"
+)
 
 
 def walled(unit: "Volume") -> bool:
@@ -163,7 +167,8 @@ class Volume(Unit):
         content.publish(ports, state.p, self.m, self.der.m, self.der.U, self.dVdt / self.V)
         self.p, self.h = state.p, state.h
         self.T = self.heat.T = state.T
-        self.rho, self.s, self.a, self.x = state.rho, state.s, state.a, state.x
+        self.rho, self.s, self.a, self.x = state.rho, state.s, unchecked(lambda: state.a)(), state.x
+        require(self.a > 0, NO_SOUND, state.p, state.T)
         # Content's own x and f are smoothed near the critical point, for the sake of the outlets.
         v_liquid = self.fluid.nearest_saturation(state.p).liquid.v
         self.f = where(state.x > 0, minimum((1 - state.x) * v_liquid * state.rho, 1.0), 1.0)

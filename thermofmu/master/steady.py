@@ -151,6 +151,11 @@ def steady_states(machine: Machine, first: Mapping[str, Any]) -> dict[str, float
             steps *= 2.5
         if not 1 / _LONG < steps < _ENDLESS:
             break
+    if x is system.first:
+        raise InputError(
+            "No steady state was found: the search begins at the start values, and the equations fail there. Check "
+            "those that are set; with start = given, the unit at fault is named."
+        )
     raise InputError(
         f"No steady state was found: {system.unknowns[moving.argmax()][0]} keeps moving. Check that all that enters "
         "can leave, or use start = given."
