@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import Path
 
 from thermofmu.export.description import documentation_of
-from thermofmu.export.page import _tables
+from thermofmu.export.page import tables_of
 from thermofmu.model.catalogue import DATA, summary, unit_files
 from thermofmu.model.loading import load_unit, make_unit
 
@@ -40,7 +40,7 @@ def _page(name: str, source: Path) -> str:
     first, _, rest = documentation_of(unit).partition("\n\n")
     links = f"[Source](../../{path}) | [Validation](../validation.md) | [All units](README.md)"
     parts = [f"# {name}", _NOTE, _escaped(first), links, *_prose(rest)]
-    for title, (head, *rows) in _tables(unit):
+    for title, (head, *rows) in tables_of(unit):
         cells = [[f"`{key}`", *map(_escaped, others)] for key, *others in rows]
         parts += [f"## {title}", _table([heading.capitalize() for heading in head], cells)]
     return "\n\n".join(parts) + "\n"

@@ -32,7 +32,7 @@ def _row(variable: Variable, given: bool) -> list[str]:
     return [name, variable.unit, _number(variable.start), bounds, description]
 
 
-def _tables(unit: Unit) -> list[Table]:
+def tables_of(unit: Unit) -> list[Table]:
     structure = structure_of(unit)
     choices = [
         [name, str(structure[name]), choice.description + _options(choice.options)]
@@ -71,14 +71,14 @@ def aligned(rows: list[list[str]]) -> str:
 
 def text_page(name: str, unit: Unit) -> str:
     """The page for a terminal."""
-    return "\n\n".join([f"{name}: {documentation_of(unit)}", *(f"{t}\n{aligned(rows)}" for t, rows in _tables(unit))])
+    return "\n\n".join([f"{name}: {documentation_of(unit)}", *(f"{t}\n{aligned(rows)}" for t, rows in tables_of(unit))])
 
 
 def html_page(name: str, unit: Unit) -> str:
     """The page as one HTML file."""
     parts = [f"<!doctype html><html lang=en><meta charset=utf-8><title>{escape(name)}</title><style>{_STYLE}</style>"]
     parts.append(f"<h1>{escape(name)}</h1><pre>{escape(documentation_of(unit))}</pre>")
-    for title, (head, *rows) in _tables(unit):
+    for title, (head, *rows) in tables_of(unit):
         parts.append(f"<h2>{title}</h2><table><tr>{''.join(f'<th>{cell}</th>' for cell in head)}</tr>")
         parts.extend(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
         parts.append("</table>")

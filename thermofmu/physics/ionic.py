@@ -18,6 +18,7 @@ from ..fluids.piecewise import horner
 from ..model.checks import is_symbolic, unchecked
 from ..model.maths import Real, clamp, exp, log, maximum, mix, solve
 from .constants import ICE_POINT
+from .phase_change import boiling_temperature
 
 _LN10 = math.log(10)
 _PSI = 6894.757
@@ -36,7 +37,7 @@ def boiling_point(p: Real) -> Real:
     """A fit for a vacuum column whose water gets heavier as the pressure rises; Clausius-Clapeyron beyond it."""
     p_fit = clamp(p, *_FITTED)
     T = ICE_POINT + _polynomial(p_fit / _PSI, 30.4855, 12.65175, -0.8350086)
-    return T / (1 - T / _LATENT * log(p / p_fit))
+    return boiling_temperature(_LATENT, T, p / p_fit)
 
 
 def light_density(T: Real) -> Real:

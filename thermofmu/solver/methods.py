@@ -50,9 +50,9 @@ def linearly_implicit(rates: Rates, t: ca.SX, z: ca.SX, h: ca.SX) -> Attempt:
     return Attempt(z + change, solve(h / 3 * missed + (k1 - 2 * k2 + k3) / 5), 3)
 
 
-def finite_or_zero(slopes: ca.SX) -> ca.SX:
+def finite_or_zero(slope: ca.SX) -> ca.SX:
     """An infinite slope, such as that of sqrt at 0, must not make every step size fail."""
-    return ca.if_else(ca.fabs(slopes) < 1e300, slopes, 0)
+    return ca.if_else(ca.fabs(slope) < 1e300, slope, 0)
 
 
 def runge_kutta(rates: Rates, t: ca.SX, z: ca.SX, h: ca.SX, order: int) -> Attempt:
