@@ -10,6 +10,7 @@ from pytest import approx
 
 from support import TESTS
 from thermofmu import InputError, run
+from thermofmu.master import steady
 from thermofmu.master.coupled import CoupledSystem
 from thermofmu.master.initialisation import initialise
 from thermofmu.master.machine import Machine
@@ -49,6 +50,14 @@ def test_a_steady_start_is_the_straight_line(tmp_path, target):
     result = run(rod(tmp_path, ("given", "steady")), target=target)
     for i in range(1, 7):
         assert result[f"block_{i}.T"] == approx(350 - 10 * i, abs=1e-5)
+
+
+def test_a_steady_start_is_found_once_for_the_same_values(tmp_path, monkeypatch):
+    scenario = rod(tmp_path, ("given", "steady"))
+    assert run(scenario, set={"block_1.inlet.Q": 20})["block_1.T"] == approx(400)
+    assert run(scenario)["block_1.T"] == approx(340)
+    monkeypatch.delattr(steady, "steady_states")
+    assert run(scenario, set={"block_1.inlet.Q": 20})["block_1.T"] == approx(400)
 
 
 def test_a_machine_that_only_fills_has_no_steady_start(tmp_path):

@@ -1,11 +1,13 @@
 """Brings coupled units to a consistent start."""
 
+import json
 import math
 from collections.abc import Mapping
 from typing import Protocol
 
 import numpy as np
 
+from ..model.cache import remembered
 from ..model.errors import InputError
 from .machine import Machine
 from .rows import Columns
@@ -27,9 +29,7 @@ def initialise(machine: Machine, units: Mapping[str, Starting]) -> np.ndarray:
     row = _settled(machine, units)
     if not machine.scenario.steady or not np.isfinite(row).all():  # a unit that cannot start will say why
         return row
-    from .steady import start_parameter, steady_states  # brings in SciPy and CasADi
-
-    states = steady_states(machine, Columns(machine, row))
+    states = _steady_states(machine, row)
     for name, value in states.items():
         part, parameter = machine.parts[owner(name)], start_parameter(name.partition(".")[2])
         part.formulas.pop(parameter, None)
@@ -42,6 +42,25 @@ def initialise(machine: Machine, units: Mapping[str, Starting]) -> np.ndarray:
                 f"A steady start needs {name} to begin at {start_parameter(name)}, but it does not. Use start = given."
             )
     return row
+
+
+def start_parameter(state: str) -> str:
+    """`T_start` for `T`, and `n_start[3]` for `n[3]`."""
+    name, bracket, index = state.partition("[")
+    return f"{name}_start{bracket}{index}"
+
+
+def _steady_states(machine: Machine, row: np.ndarray) -> dict[str, float]:
+    """Kept in the cache, since finding them traces every unit again. A GUID stands for its unit's equations."""
+
+    def find() -> dict[str, float]:
+        from .steady import steady_states  # brings in SciPy and CasADi
+
+        return steady_states(machine, Columns(machine, row))
+
+    guids = {name: part.interface.guid for name, part in machine.parts.items()}
+    key = json.dumps([guids, machine.wiring.sources, machine.scenario.step, machine.constants, row.tolist()])
+    return remembered("steady", [key], "master/steady.py", "scipy", find)
 
 
 def _settled(machine: Machine, units: Mapping[str, Starting]) -> np.ndarray:

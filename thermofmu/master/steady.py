@@ -14,22 +14,18 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from ..model.errors import InputError
+from ..model.graphs import merged
 from ..model.loading import load_unit
 from ..model.slopes import derivative
 from ..solver.layout import Scalar
 from ..solver.tracing import Trace, column
+from .initialisation import start_parameter
 from .machine import Machine, Part
 
 _SETTLED = 1e-7  # the change in a step, as a share of the value or its nominal
 _ON_THE_WAY = 1e-3  # the same, for the last Newton step of an Euler step that is not the last
 _LONG, _ENDLESS = 1e7, 1e15  # in communication steps
 _ITERATIONS, _STEPS = 10, 3000
-
-
-def start_parameter(state: str) -> str:
-    """`T_start` for `T`, and `n_start[3]` for `n[3]`."""
-    name, bracket, index = state.partition("[")
-    return f"{name}_start{bracket}{index}"
 
 
 class _Equations:
@@ -64,7 +60,7 @@ class _Equations:
         holds = ca.logic_all(trace.at_instant(column(1, *(check.holds for check in trace.checks))))
         self.pattern = np.array(slopes.sparsity().get_triplet(), int)
         values = column(ca.if_else(holds, results, np.nan), *slopes.nonzeros())
-        self._function = ca.Function("steady", [trace.memory], [values], {"cse": True})
+        self._function = merged("steady", [trace.memory], values)
         self._buffer, self._evaluate = self._function.buffer()
 
     def __call__(self, memory: np.ndarray) -> list[np.ndarray]:
