@@ -120,7 +120,11 @@ def wait_for(condition, process):
 
 def sweeping(folder, *more):
     grid = ["--vary", "load=5:20:12", "--stop", "3e4", "--out", folder]
-    return subprocess.Popen([sys.executable, "-m", "thermofmu", "sweep", BOX, *grid, *more], start_new_session=True)
+    command = [sys.executable, "-m", "thermofmu", "sweep", BOX, *grid, *more]
+    # Tests that a shell has put in the background ignore Ctrl-C, and so would their children.
+    return subprocess.Popen(
+        command, start_new_session=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
 
 
 def assert_whole(folder):
