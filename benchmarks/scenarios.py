@@ -88,7 +88,7 @@ def measure(scenario: str, target: str, budget: float, span: float) -> dict[str,
         except thermofmu.InputError:
             if target in FMUS:
                 raise
-            return {"span": 0, "seconds": 1, "memory": 0, "clock": 0}  # a unit with step() has no reference
+            return {"span": 0, "seconds": 1, "memory": 0, "clock": 0}  # it takes no step() and no noise
         found["memory"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
         if target == "reference" and not found["whole"]:
             run = read_scenario(scenario)

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..master.rows import Block
 from ..model.errors import SimulationError
+from .digits import csv_lines
 from .folder import REPORT, RESULT, SUMMARY, output_folder
 
 __all__ = ["REPORT", "RESULT", "SUMMARY", "CsvWriter", "output_folder"]
@@ -32,7 +33,7 @@ class CsvWriter:
         """`earlier` is the folder of a run that this one may resume."""
         self._path, self._draft = path, path.with_name(f"{path.name}.partial")
         self._discrete = np.flatnonzero(discrete)
-        self._format = ",".join(["%.15g", *("%.12g" for _ in names)]) + "\n"
+        self._digits = np.array([15, *(12 for _ in names)])
         self._held: list[float] | None = None  # the last row seen, if it is not written yet
         self._file: BinaryIO | None = None
         csv.writer(header := io.StringIO(), lineterminator="\n").writerow(["time", *names])
@@ -86,12 +87,12 @@ class CsvWriter:
         keep[1:] |= changed
         keep[:-1] |= changed
         keep[0] &= self._held is not None
-        rows = np.column_stack([block.time[keep], block.values[keep]]).tolist()
+        rows = np.column_stack([block.time[keep], block.values[keep]])
         self._held = None if keep[-1] else [block.time[-1], *block.values[-1]]
         self._write(rows)
 
-    def _write(self, rows: list[list[float]]) -> None:
-        self._put("".join([self._format % tuple(row) for row in rows]).encode())
+    def _write(self, rows: np.ndarray | list[list[float]]) -> None:
+        self._put(csv_lines(np.asarray(rows, float), self._digits))
 
     def _put(self, content: bytes) -> None:
         assert self._file
