@@ -46,7 +46,7 @@ class Stopwatch:
     def __call__(self) -> float:
         signal.setitimer(signal.ITIMER_PROF, 0 if self.began else self._budget)
         self.began = self.began or {"clock": time.time(), "cpu": cpu()}
-        return time.process_time()
+        return time.thread_time()  # while the timer runs, the process's clock moves only in ticks
 
 
 def timed(scenario: str, target: str, budget: float, **options: Any) -> dict[str, float]:
