@@ -15,9 +15,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
 from unittest.mock import patch
+
+from one_fmu import one_fmu_seconds
 
 import thermofmu
 from thermofmu.master.scenario import read_scenario
@@ -59,27 +61,6 @@ def timed(scenario: str, target: str, budget: float, **options: Any) -> dict[str
     return {"span": span, "seconds": seconds, "whole": summary["status"] == "completed", **watch.began}
 
 
-def as_one_fmu(scenario: str, span: float, folder: str) -> float | None:
-    """The seconds for a span, under a host that calls a hundred times. None if it cannot be one FMU."""
-    import fmpy
-
-    try:
-        archive = thermofmu.export_scenario(scenario, Path(folder, "machine.fmu"))
-    except thermofmu.InputError:
-        return None
-    fmu = fmpy.instantiate_fmu(
-        fmpy.extract(archive, f"{folder}/fmu"), described := fmpy.read_model_description(archive)
-    )
-    fmu.enterInitializationMode()
-    fmu.exitInitializationMode()
-    step = float(described.defaultExperiment.stepSize)
-    step *= max(int(span / step / 100), 1)
-    began, count = time.process_time(), round(span / step)
-    for n in range(count):
-        fmu.doStep(n * step, step)
-    return (time.process_time() - began) * span / (count * step)
-
-
 def measure(scenario: str, target: str, budget: float, span: float) -> dict[str, Any]:
     """One run as a user has it. With `span`, that stretch is timed again by itself, at its best of three."""
     with tempfile.TemporaryDirectory() as folder:
@@ -95,7 +76,8 @@ def measure(scenario: str, target: str, budget: float, span: float) -> dict[str,
             if found["span"] < 20 * run.interval:  # the time spent beyond its last row would count against it
                 found |= timed(scenario, target, 0, stop=max(found["span"], 3 * run.step))
         if target == "native" and budget > AT_ONCE:
-            found["one_fmu"] = as_one_fmu(scenario, found["span"], folder)
+            with suppress(thermofmu.InputError):  # it cannot be one FMU
+                found["one_fmu"] = one_fmu_seconds(scenario, found["span"])
         if span:
             times: list[float] = []
             while len(times) < 3 and sum(times) < 0.5:

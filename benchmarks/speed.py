@@ -7,12 +7,10 @@ even out any drift in the computer's speed. The ratio to the reference is in bra
 """
 
 import argparse
-import tempfile
-from pathlib import Path
 from time import process_time
 from unittest.mock import patch
 
-import fmpy
+from one_fmu import one_fmu_seconds
 
 import thermofmu
 
@@ -26,24 +24,10 @@ def electric_energy(result: thermofmu.Result) -> float:
     return result.audit["balances"]["energy"]["inflows"]["compressor.P_el"]
 
 
-def as_one_fmu(scenario: str, seconds: float) -> float:
-    """The time of the whole machine's steps, as a host that calls it once a minute has it."""
-    with tempfile.TemporaryDirectory() as folder:
-        archive = thermofmu.export_scenario(scenario, Path(folder, "machine.fmu"))
-        fmu = fmpy.instantiate_fmu(fmpy.extract(archive, folder), fmpy.read_model_description(archive))
-        fmu.enterInitializationMode()
-        fmu.exitInitializationMode()
-        began = process_time()
-        for minute in range(round(seconds / 60)):
-            fmu.doStep(60.0 * minute, 60.0)
-        elapsed = process_time() - began
-        fmu.freeInstance()
-    return elapsed
-
-
 def fmu_times(scenario: str, seconds: float) -> tuple[list[float], thermofmu.Result]:
     python, native = (thermofmu.run(scenario, stop=seconds, target=target) for target in ("python", "native"))
-    return [python.summary["stepping_time"], native.summary["stepping_time"], as_one_fmu(scenario, seconds)], native
+    whole = one_fmu_seconds(scenario, seconds, step=60.0)
+    return [python.summary["stepping_time"], native.summary["stepping_time"], whole], native
 
 
 def compare(scenario: str, hours: float) -> str:
