@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.cache import atomically, cache_folder, digest
+from ..model.cache import atomically, cache_folder, digest, library_digest
 from ..solver.continuous import continuous_form
 from ..solver.kernel import Kernel
 from ..solver.tracing import Trace
@@ -21,6 +21,7 @@ from .graph import graph_of, split_off_constants
 #: Ends the name of a file that runs so seldom that optimising it would cost more time than it saves.
 SELDOM = "_seldom.c"
 _OFTEN = ("advance", "observe", "indicators")
+_WRITERS = ("export/c_unit.py", "export/c_text.py")  # of a table's text
 _UNNAMED = "unit_000000000000"
 
 
@@ -112,7 +113,7 @@ def c_unit(trace: Trace, kernel: Kernel, plan: Mapping[str, Any]) -> CUnit:
 
 def _table_file(name: str, rows: np.ndarray) -> str:
     """Printing a fluid's numbers takes longer than tracing most units, so the text is kept."""
-    path = cache_folder("objects") / f"{name}_aligned.c"
+    path = cache_folder("objects") / f"{name}_{library_digest(_WRITERS, ())}.c"
     if not path.is_file():
         with atomically(path) as draft:
             draft.write_text(_table_text(name, rows), encoding="utf-8")
