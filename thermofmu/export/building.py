@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..model.cache import cache_folder, digest, library_digest
+from ..model.cache import cache_folder, digest, library_digest, library_files
 from ..model.catalogue import unit_files
 from ..model.drafts import atomically, locked, scratch_folder
 from ..model.errors import InputError, nearest
@@ -64,8 +64,8 @@ class Request(NamedTuple):
         """Its folder in the cache. A user's unit may read other files, so only tracing it tells what it is now."""
         if self.source not in unit_files().values():
             return None
-        laws = (path.read_bytes() for path in imported_files(self.source))
-        return cache_folder("fmus") / digest(self.key, library_digest(_FLOORS, _TOOLS), *laws)
+        laws = library_files(imported_files(self.source))
+        return cache_folder("fmus") / digest(self.key, library_digest(_FLOORS, _TOOLS), *laws.values())
 
     def cached(self) -> Built | None:
         entry = self.entry()

@@ -8,14 +8,14 @@ from pathlib import Path
 from ..model.cache import PACKAGE
 
 
-def imported_files(source: Path) -> list[Path]:
-    """The files of fluids/, physics/ and links/ that a unit file imports, directly or not."""
+def imported_files(source: Path) -> list[str]:
+    """The paths in the library of the files of fluids/, physics/ and links/ that a unit imports, directly or not."""
     found: set[Path] = set()
     frontier = set(_imports(source, source.read_bytes()))
     while frontier:
         found |= frontier
         frontier = {other for path in frontier for other in _imports(path, path.read_bytes())} - found
-    return sorted(found)
+    return sorted(path.relative_to(PACKAGE).as_posix() for path in found)
 
 
 @cache

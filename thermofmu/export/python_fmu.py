@@ -24,14 +24,14 @@ import casadi as ca
 from pythonfmu import FmuBuilder
 
 from ..model import Unit
-from ..model.cache import PACKAGE, digest
+from ..model.cache import digest, library_files
 from ..model.drafts import scratch_folder
 from .hosting import loader, loader_settings
 from .imports import imported_files
 from .plan import prepare
 
 _CARRIED = ("model/*.py", "solver/*.py", "export/__init__.py", "export/slave.py")
-_LAWS = ("fluids/**/*.py", "physics/**/*.py")
+_LAWS = ("fluids/*.py", "physics/*.py")
 
 # PythonFMU runs this text again for each instance, and each time releases the module's globals once too often.
 _ENTRY = """import {package}.export.slave as runtime
@@ -54,8 +54,7 @@ def write_python_fmu(source: Path, structure: Mapping[str, Any], target: Path) -
         files["kernel.casadi.z"] = zlib.compress(serializer.encode().encode(), 1)
     files["plan.json"] = json.dumps(prepared.plan).encode()
     patterns = _CARRIED + (_LAWS if prepared.unit.scripted else ())  # plain Python may import them in any way
-    carried = [*(path for pattern in patterns for path in sorted(PACKAGE.glob(pattern))), *imported_files(source)]
-    files |= {path.relative_to(PACKAGE).as_posix(): path.read_bytes() for path in carried}
+    files |= library_files([*patterns, *imported_files(source)])
 
     requirements = _requirements(prepared.unit)
     stamp = digest(tostring(xml), requirements, page, version("pythonfmu"), *files, *files.values())

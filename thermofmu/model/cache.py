@@ -6,7 +6,7 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
@@ -15,7 +15,7 @@ from typing import Any
 
 from .drafts import atomically
 
-__all__ = ["PACKAGE", "atomically", "cache_folder", "digest", "library_digest", "remembered"]
+__all__ = ["PACKAGE", "atomically", "cache_folder", "digest", "library_digest", "library_files", "remembered"]
 
 PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -51,11 +51,24 @@ def digest(*parts: str | bytes) -> str:
     return hashed.hexdigest()[:32]
 
 
+def library_files(patterns: Iterable[str]) -> dict[str, bytes]:
+    """The content of the library's files, by path. A pattern such as `model/*.py` takes in the subfolders too."""
+    files = {}
+    for pattern in patterns:
+        folder, _, name = pattern.rpartition("/")
+        matches = PACKAGE.glob(f"{folder}/**/{name}" if folder and "*" in name else pattern)
+        found = sorted(path for path in matches if path.is_file() and path.suffix != ".pyc")
+        if not found:  # a key that has lost sight of its code would serve stale entries for ever
+            raise LookupError(f"No file of {PACKAGE} matches '{pattern}'. If the code has moved, mend the pattern.")
+        files |= {path.relative_to(PACKAGE).as_posix(): path.read_bytes() for path in found}
+    return files
+
+
 @cache
 def library_digest(patterns: tuple[str, ...], packages: tuple[str, ...]) -> str:
     """A name for the present code of some of the library's files, with the versions of the packages they use."""
-    files = [path for pattern in patterns for path in sorted(PACKAGE.glob(pattern))]
-    return digest(*(path.read_bytes() for path in files), *map(version, packages))
+    files = library_files(patterns)
+    return digest(*files, *files.values(), *map(version, packages))
 
 
 def remembered(folder: str, key: Sequence[str], code: str, package: str, work_out: Callable[[], Any]) -> Any:

@@ -40,7 +40,7 @@ def fingerprint(case: Case, machine: Machine, texts: Iterable[Mapping[str, str]]
     guids = [part.interface.guid for part in machine.parts.values()]
     return digest(
         json.dumps([given, sorted(files), guids], sort_keys=True, default=str),
-        library_digest(("master/**/*.py", "physics/**/*.py", "fluids/**/*.py"), ()),
+        library_digest(("master/*.py", "physics/*.py", "fluids/*.py"), ()),
     )
 
 
