@@ -21,7 +21,7 @@ FMUS = ("python", "native")
 
 def timed(scenario: str | Path, **options: Any) -> thermofmu.Result:
     """A run whose `stepping_time` is CPU time, which other work on the computer disturbs less."""
-    with patch("thermofmu.master.simulation.perf_counter", time.process_time):
+    with patch("thermofmu.master.run.simulation.perf_counter", time.process_time):
         return thermofmu.run(scenario, **options)
 
 

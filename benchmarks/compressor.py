@@ -14,8 +14,8 @@ from time import perf_counter, process_time
 
 import thermofmu
 from thermofmu.export.building import jobs
-from thermofmu.studies.mapping import MAPPED_RANGE, make_map
-from thermofmu.studies.stand import Point, Stand
+from thermofmu.studies.refrigeration.compressor_stand import Point, Stand
+from thermofmu.studies.refrigeration.make_map import MAPPED_RANGE, make_map
 
 REVOLUTION = 1 / 48
 RATED = Point(132276.0, 1344787.0, 333.15, 363.15)

@@ -23,10 +23,10 @@ from typing import Any
 from endurance_draws import RANGES, draw, span_of
 
 from thermofmu.export.building import remembering_builds
-from thermofmu.master.audit import leaking_unit
-from thermofmu.master.machine import Machine
-from thermofmu.master.scenario import read_scenario
-from thermofmu.master.simulation import simulate
+from thermofmu.master.assembly.machine import Machine
+from thermofmu.master.monitors.audit import leaking_unit
+from thermofmu.master.run.simulation import simulate
+from thermofmu.master.scenario.reader import read_scenario
 from thermofmu.model.catalogue import scenario_files
 from thermofmu.model.errors import InputError
 

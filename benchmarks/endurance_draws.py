@@ -3,8 +3,8 @@
 import math
 import random
 
-from thermofmu.master.machine import Machine
-from thermofmu.studies.case import Variable, variables_of
+from thermofmu.master.assembly.machine import Machine
+from thermofmu.studies.evaluation import Variable, variables_of
 
 RANGES = ("ordinary", "bounds")
 #: Simulated seconds, by the longest start of a scenario's name. The others run to their own stop.

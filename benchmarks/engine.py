@@ -23,9 +23,9 @@ import fmpy
 import numpy as np
 
 import thermofmu
-from thermofmu.physics.valves import cam_lift, curtain_area
-from thermofmu.physics.volume_laws import disc_area, piston_chamber, slider_crank
-from thermofmu.physics.wall_heat import eichelberg
+from thermofmu.physics.chambers.wall_heat import eichelberg
+from thermofmu.physics.flow.valve_areas import cam_lift, curtain_area
+from thermofmu.physics.mechanics.kinematics import disc_area, piston_chamber, slider_crank
 
 W, CYCLE = 100 * math.pi, 0.04
 BORE, STROKE, ROD, RATIO, T_WALL = 0.082, 0.071, 0.121, 9.8, 450.0

@@ -16,7 +16,7 @@ from thermofmu.fluids.classical.equations import EQUATIONS
 
 FOLDER = Path(__file__).parent.parent / "tests"
 sys.path.insert(0, str(FOLDER))
-TESTS = runpy.run_path(str(FOLDER / "acceptance" / "test_equations_of_state.py"))
+TESTS = runpy.run_path(str(FOLDER / "acceptance" / "fluid" / "test_equations_of_state.py"))
 
 
 def gas_errors(fluid: Fluid, exact: Fluid) -> Any:

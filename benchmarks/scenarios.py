@@ -22,7 +22,7 @@ from unittest.mock import patch
 from one_fmu import one_fmu_seconds
 
 import thermofmu
-from thermofmu.master.scenario import read_scenario
+from thermofmu.master.scenario.reader import read_scenario
 
 FMUS = ("python", "native")
 FMU_SHARE = 0.3  # of the budget: the FMUs get much further than the reference
@@ -52,7 +52,7 @@ class Stopwatch:
 
 
 def timed(scenario: str, target: str, budget: float, **options: Any) -> dict[str, float]:
-    with patch("thermofmu.master.simulation.perf_counter", watch := Stopwatch(budget)):
+    with patch("thermofmu.master.run.simulation.perf_counter", watch := Stopwatch(budget)):
         try:
             summary = thermofmu.run(scenario, target=target, **options).summary
         except (KeyboardInterrupt, thermofmu.AssertionsFailedError) as end:  # a run cut short may fail an assertion

@@ -50,7 +50,7 @@ def main() -> None:
     print("| Scenario | Hours | reference, s | python, s | native, s | One FMU, s | Switching times, % | Energy, % |")
     print("|---|---|---|---|---|---|---|---|")
     for scenario in arguments.scenarios:
-        with patch("thermofmu.master.simulation.perf_counter", process_time):
+        with patch("thermofmu.master.run.simulation.perf_counter", process_time):
             print(compare(scenario, arguments.hours), flush=True)
 
 

@@ -9,7 +9,9 @@ from pathlib import Path
 
 from CoolProp import CoolProp
 
-TESTS = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "test_fluids.py"))
+FOLDER = Path(__file__).parent.parent / "tests"
+sys.path.insert(0, str(FOLDER))
+TESTS = runpy.run_path(str(FOLDER / "fluids" / "test_fluids.py"))
 
 
 def row(name: str, states: object, methods: tuple[str, ...]) -> str:

@@ -39,12 +39,8 @@ from thermofmu.fluids import FluidChoice
 from thermofmu.model import Choice, Experiment, Explicit, Flow, Input, Output, Parameter, ShaftFlowPort, State
 from thermofmu.model.errors import InputError
 from thermofmu.model.maths import Real, absolute, either, minimum, negate, pi, require, where
-from thermofmu.physics.displacement import Chamber, Mechanics
-from thermofmu.physics.drives import ShaftDriven
-from thermofmu.physics.friction import dry_friction
-from thermofmu.physics.reed_compressor import ReciprocatingCompressor
-from thermofmu.physics.viscosity import pag_viscosity
-from thermofmu.physics.volume_laws import Shape, Travel, disc_area, harmonic
+from thermofmu.physics.chambers import Chamber, Mechanics, ReciprocatingCompressor, ShaftDriven
+from thermofmu.physics.mechanics import Shape, Travel, disc_area, dry_friction, harmonic, pag_viscosity
 
 MOST_CYLINDERS = 12
 

@@ -39,11 +39,8 @@ from typing import ClassVar
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Experiment, Explicit, Output, Parameter
 from thermofmu.model.maths import Real, absolute, pi, require, sqrt, where
-from thermofmu.physics.displacement import Chamber, Mechanics, Turning
-from thermofmu.physics.drives import MotorDriven
-from thermofmu.physics.friction import dry_friction
-from thermofmu.physics.reed_compressor import HermeticPistons
-from thermofmu.physics.volume_laws import Shape, Travel, cassini_oval, disc_area, piston_chamber
+from thermofmu.physics.chambers import Chamber, HermeticPistons, Mechanics, MotorDriven, Turning
+from thermofmu.physics.mechanics import Shape, Travel, cassini_oval, disc_area, dry_friction, piston_chamber
 
 #: Dry friction turns round over this speed (rad/s) of the cam, and over this slope of it at the dead centres.
 W_SLIP, SLOPE_SLIP = 0.5, 0.005

@@ -36,7 +36,7 @@ AHRI 540 and EN 12900, for the form of the polynomials. Their texts were not at 
 from typing import ClassVar
 
 from thermofmu.fluids import FluidChoice
-from thermofmu.physics.rated import RatedCompressor
+from thermofmu.physics.refrigeration import RatedCompressor
 
 
 class Compressor(RatedCompressor):

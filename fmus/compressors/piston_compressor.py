@@ -40,10 +40,8 @@ from typing import ClassVar
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Experiment, Explicit, Parameter
 from thermofmu.model.maths import Real
-from thermofmu.physics.displacement import Chamber, Mechanics, Turning
-from thermofmu.physics.drives import MotorDriven
-from thermofmu.physics.reed_compressor import HermeticPistons, reed_law
-from thermofmu.physics.volume_laws import Shape, Travel, piston_chamber, require_rod, slider_crank
+from thermofmu.physics.chambers import Chamber, HermeticPistons, Mechanics, MotorDriven, Turning, reed_law
+from thermofmu.physics.mechanics import Shape, Travel, piston_chamber, require_rod, slider_crank
 
 
 class PistonCompressor(MotorDriven, HermeticPistons):

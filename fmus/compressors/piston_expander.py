@@ -39,11 +39,9 @@ from typing import ClassVar
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Discrete, Experiment, Explicit, FlowPort, Input, Output, Parameter, ShaftFlowPort
 from thermofmu.model.maths import Real, both, pi, require, where
-from thermofmu.physics.chamber import Side, Stream, orifice
-from thermofmu.physics.displacement import Chamber
-from thermofmu.physics.expander import CrankExpander
-from thermofmu.physics.valves import require_window
-from thermofmu.physics.volume_laws import crank_angle
+from thermofmu.physics.chambers import Chamber, CrankExpander, Side, Stream, orifice
+from thermofmu.physics.flow import require_window
+from thermofmu.physics.mechanics import crank_angle
 
 
 class PistonExpander(CrankExpander):

@@ -40,13 +40,19 @@ from typing import ClassVar
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Choice, Discrete, Experiment, Explicit, Output, Parameter, ShaftFlowPort
 from thermofmu.model.maths import Real, absolute, pi, require, where
-from thermofmu.physics.chamber import Side, Stream, per_chamber, ring_leaks, ring_losses
-from thermofmu.physics.displacement import Chamber, Mechanics, Turning
-from thermofmu.physics.drives import ShaftDriven
-from thermofmu.physics.friction import dry_friction
-from thermofmu.physics.reed_compressor import ResolvedCompressor
-from thermofmu.physics.trochoid import Trochoid
-from thermofmu.physics.volume_laws import Shape
+from thermofmu.physics.chambers import (
+    Chamber,
+    Mechanics,
+    ResolvedCompressor,
+    ShaftDriven,
+    Side,
+    Stream,
+    Turning,
+    per_chamber,
+    ring_leaks,
+    ring_losses,
+)
+from thermofmu.physics.mechanics import Shape, Trochoid, dry_friction
 
 #: From this lift (m) on, the reed counts as open.
 AJAR = 1e-6

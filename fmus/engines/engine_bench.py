@@ -30,10 +30,8 @@ None.
 """
 
 from thermofmu.model import Choice, Experiment, Flow, Output, Parameter, Unit
-from thermofmu.physics.chamber import net
-from thermofmu.physics.charge import ChargeStoragePort
-from thermofmu.physics.engine_gas import GasChoice, air_flow, fuel_flow, unburnt_flow
-from thermofmu.physics.manifold import air_ratio_input
+from thermofmu.physics.chambers import net
+from thermofmu.physics.engines import ChargeStoragePort, GasChoice, air_flow, air_ratio_input, fuel_flow, unburnt_flow
 
 
 class EngineBench(Unit):

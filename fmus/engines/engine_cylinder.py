@@ -47,16 +47,27 @@ TM-4513 (1993). Rate constants: GRI-Mech 3.0. Ignition delay: Douaud and Eyzat (
 from math import radians
 from typing import Any, ClassVar
 
-from thermofmu.fluids.ideal_gas import IdealGas
+from thermofmu.fluids.gases.ideal_gas import IdealGas
 from thermofmu.model import Choice, Discrete, Output, Parameter, State
 from thermofmu.model.maths import Real, both, clamp, exp, maximum, require, where
-from thermofmu.physics.engine_cycle import BURNING, EXPANSION, Chamber
-from thermofmu.physics.engine_gas import LEANEST, RICHEST
-from thermofmu.physics.flame import FARTHEST_PLUG, Zone, flame_front, ignition_delay, laminar_speed, zone_rates
-from thermofmu.physics.nitric_oxide import formation_rate, mole_fraction
-from thermofmu.physics.piston_engine import PistonEngine
-from thermofmu.physics.valves import cam_lift, curtain_area
-from thermofmu.physics.volume_laws import disc_area
+from thermofmu.physics.engines import (
+    BURNING,
+    EXPANSION,
+    FARTHEST_PLUG,
+    LEANEST,
+    RICHEST,
+    Chamber,
+    PistonEngine,
+    Zone,
+    flame_front,
+    formation_rate,
+    ignition_delay,
+    laminar_speed,
+    mole_fraction,
+    zone_rates,
+)
+from thermofmu.physics.flow import cam_lift, curtain_area
+from thermofmu.physics.mechanics import disc_area
 
 KERNEL = 1e-5  # the share of the mass that the spark lights
 BURNT_OUT = 1e-4  # the zones merge with this share of the mass still to burn

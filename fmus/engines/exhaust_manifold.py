@@ -28,10 +28,8 @@ None: the law is a textbook one.
 """
 
 from thermofmu.model import Flow, Parameter
-from thermofmu.physics.chamber import orifice
-from thermofmu.physics.charge import ChargeStoragePort
-from thermofmu.physics.engine_gas import AIR, fuel_flow, unburnt_flow
-from thermofmu.physics.manifold import Manifold, cylinder_count
+from thermofmu.physics.chambers import orifice
+from thermofmu.physics.engines import AIR, ChargeStoragePort, Manifold, cylinder_count, fuel_flow, unburnt_flow
 
 
 class ExhaustManifold(Manifold):

@@ -36,7 +36,7 @@ from math import radians
 
 from thermofmu.model import Experiment, Input, Output, Parameter, State, Unit
 from thermofmu.model.maths import clamp, require
-from thermofmu.physics.control import pi_law
+from thermofmu.physics import pi_law
 
 
 class Governor(Unit):

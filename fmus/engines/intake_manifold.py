@@ -29,10 +29,8 @@ None: the law is a textbook one.
 """
 
 from thermofmu.model import Flow, Input, Output, Parameter
-from thermofmu.physics.chamber import orifice
-from thermofmu.physics.charge import ChargeStoragePort
-from thermofmu.physics.engine_gas import air_flow, fuel_flow
-from thermofmu.physics.manifold import Manifold, air_ratio_input, cylinder_count
+from thermofmu.physics.chambers import orifice
+from thermofmu.physics.engines import ChargeStoragePort, Manifold, air_flow, air_ratio_input, cylinder_count, fuel_flow
 
 
 class IntakeManifold(Manifold):

@@ -40,13 +40,10 @@ from typing import ClassVar
 
 from thermofmu.model import Discrete, Flow, Parameter, State
 from thermofmu.model.maths import Real, absolute, pi, where
-from thermofmu.physics.chamber import Stream, carried
-from thermofmu.physics.engine_cycle import Chamber
-from thermofmu.physics.engine_gas import fuel_flow
-from thermofmu.physics.leakage import slit_flow
-from thermofmu.physics.piston_engine import PistonEngine, wall_law
-from thermofmu.physics.valves import port_opening
-from thermofmu.physics.viscosity import air_viscosity
+from thermofmu.physics.chambers import Stream, carried
+from thermofmu.physics.engines import Chamber, PistonEngine, fuel_flow, wall_law
+from thermofmu.physics.flow import port_opening, slit_flow
+from thermofmu.physics.mechanics import air_viscosity
 
 R_SLIT = 287.0  # J/(kg K): the gas in the gap is taken as air at the wall's temperature
 

@@ -41,13 +41,10 @@ from typing import ClassVar
 
 from thermofmu.model import Experiment, Output, Parameter
 from thermofmu.model.maths import Real, absolute, pi, require, sqrt
-from thermofmu.physics.chamber import Stream, ring_leaks, ring_losses
-from thermofmu.physics.engine import Engine
-from thermofmu.physics.engine_cycle import Chamber
-from thermofmu.physics.trochoid import Trochoid
-from thermofmu.physics.valves import port_opening
-from thermofmu.physics.volume_laws import Shape
-from thermofmu.physics.wall_heat import eichelberg
+from thermofmu.physics.chambers import Stream, eichelberg, ring_leaks, ring_losses
+from thermofmu.physics.engines import Chamber, Engine
+from thermofmu.physics.flow import port_opening
+from thermofmu.physics.mechanics import Shape, Trochoid
 
 FLANK_OVER_CHORD = 1.04
 

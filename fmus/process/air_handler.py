@@ -31,8 +31,7 @@ M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 6.
 
 from thermofmu.model import Flow, Input, Output
 from thermofmu.model.maths import mix, where
-from thermofmu.physics.moist_air import AirFlowPort, MoistAirUnit
-from thermofmu.physics.psychrometrics import gas_constant
+from thermofmu.physics.thermal import AirFlowPort, MoistAirUnit, gas_constant
 
 
 class AirHandler(MoistAirUnit):

@@ -32,8 +32,7 @@ J. Carrasco Mantari, thesis, Universidad Nacional de Ingeniería (Lima, 1987), c
 
 from thermofmu.model import Input, Parameter
 from thermofmu.model.maths import require
-from thermofmu.physics.solute_streams import RisingIn, StreamOut
-from thermofmu.physics.stages import Drum
+from thermofmu.physics.chemistry import Drum, RisingIn, StreamOut
 
 
 class ColumnCondenser(Drum):

@@ -32,8 +32,7 @@ J. Carrasco Mantari, thesis, Universidad Nacional de Ingeniería (Lima, 1987), c
 
 from thermofmu.model import Discrete, Flow, Input, Output, Parameter, Unit
 from thermofmu.model.maths import both, negate, require, where
-from thermofmu.physics.ionic import constants, solve_pH
-from thermofmu.physics.solute_streams import StreamOut
+from thermofmu.physics.chemistry import StreamOut, ion_constants, solve_pH
 
 #: The packing maker's limits, and the temperature at which they hold.
 PH_LOW, PH_HIGH, T_LIMITS = 7, 10, 298.15
@@ -83,7 +82,7 @@ class ColumnFeed(Unit):
         self.feed.carry(self.water, (NH3, CO2, self.carry_over * anion))
         self.residue = (1 - self.carry_over) * anion
 
-        self.pH = solve_pH(constants(T_LIMITS, self.x), 0.0, c_NH3, c_CO2, c_anion)
+        self.pH = solve_pH(ion_constants(T_LIMITS, self.x), 0.0, c_NH3, c_CO2, c_anion)
         self.within_limits = both(self.pH >= PH_LOW, self.pH <= PH_HIGH, c_NH3 <= PPM_NH3, c_anion <= PPM_CHLORIDE)
 
         begin = self.pulse_start + self.pulses_done * self.pulse_period

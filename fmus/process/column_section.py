@@ -41,10 +41,20 @@ import numpy as np
 
 from thermofmu.model import Choice, Output, Parameter
 from thermofmu.model.maths import maximum, mix, require, total, where
-from thermofmu.physics.ionic import molar_volume
-from thermofmu.physics.series import extremes, first, from_next, from_previous, last, one_further
-from thermofmu.physics.solute_streams import FallingIn, RisingIn, StreamIn, StreamOut
-from thermofmu.physics.stages import SOLUTES, Stages, amount, concentration, start_amount, vapour_volume
+from thermofmu.physics import extremes, first, from_next, from_previous, last, one_further
+from thermofmu.physics.chemistry import (
+    SOLUTES,
+    FallingIn,
+    RisingIn,
+    Stages,
+    StreamIn,
+    StreamOut,
+    amount,
+    concentration,
+    molar_volume,
+    start_amount,
+    vapour_volume,
+)
 
 NO_ENTRAINMENT = 1e-300  # stands in for zero as a divisor
 

@@ -44,11 +44,17 @@ M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 6.
 from thermofmu.model import Choice, Discrete, Experiment, Flow, Input, Output, Parameter, State, Stiff
 from thermofmu.model.errors import InputError
 from thermofmu.model.maths import Real, both, clamp, maximum, minimum, negate, tanh, total, where
-from thermofmu.physics.constants import ICE_POINT
-from thermofmu.physics.heat import stored_heat
-from thermofmu.physics.moist_air import AirStoragePort, MoistAirUnit
-from thermofmu.physics.psychrometrics import C_WATER, R_VAPOUR, gas_constant, saturation_pressure, vapour_pressure
-from thermofmu.physics.series import from_previous, last
+from thermofmu.physics import ICE_POINT, from_previous, last
+from thermofmu.physics.thermal import (
+    C_WATER,
+    R_VAPOUR,
+    AirStoragePort,
+    MoistAirUnit,
+    gas_constant,
+    saturation_pressure,
+    stored_heat,
+    vapour_pressure,
+)
 
 LAST_MOISTURE = 0.02  # a cell's evaporation fades out over about this moisture
 SETTLING = 10.0  # s; the exhaust takes back the solver's drift from m R T = p V in this time

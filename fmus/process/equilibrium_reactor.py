@@ -39,8 +39,14 @@ from typing import Any
 from thermofmu.model import Choice, Output
 from thermofmu.model.errors import InputError
 from thermofmu.model.maths import absolute, require
-from thermofmu.physics.equilibrium import equilibrate, shifting_heat_capacity
-from thermofmu.physics.gas_streams import T_GUESS, SteadyGasUnit, fractions, thermal
+from thermofmu.physics.chemistry import (
+    T_GUESS,
+    SteadyGasUnit,
+    equilibrate,
+    has_species_data,
+    mole_fractions,
+    shifting_heat_capacity,
+)
 
 SAME_TEMPERATURE = 0.01  # K
 
@@ -48,7 +54,9 @@ SAME_TEMPERATURE = 0.01  # K
 class EquilibriumReactor(SteadyGasUnit):
     constants = Choice("nasa", "nasa for species data, report, or a list like 'T = 1350; CO + 1/2 S2 = COS : 0.08'")
 
-    cp_equilibrium = Output("J/(kg.K)", "Heat capacity with a shifting composition", min=0, nominal=1e3, exists=thermal)
+    cp_equilibrium = Output(
+        "J/(kg.K)", "Heat capacity with a shifting composition", min=0, nominal=1e3, exists=has_species_data
+    )
 
     def __init__(self, **structure: Any) -> None:
         super().__init__(**structure)
@@ -63,10 +71,12 @@ class EquilibriumReactor(SteadyGasUnit):
             message = f"T_set is {{:.6g}} K, but the constants hold at {gas.constants.T:g} K only"
             require(absolute(self.T_set - gas.constants.T) < SAME_TEMPERATURE, message, self.T_set)
         if self.mode == "heat":
-            n, T = equilibrate(gas, fractions(ndot), T_GUESS, p=self.p, energy=self.molar_enthalpy(ndot, self.Q_set))
+            n, T = equilibrate(
+                gas, mole_fractions(ndot), T_GUESS, p=self.p, energy=self.molar_enthalpy(ndot, self.Q_set)
+            )
         else:
-            n, T = equilibrate(gas, fractions(ndot), self.T_set, p=self.p)
+            n, T = equilibrate(gas, mole_fractions(ndot), self.T_set, p=self.p)
         self.give_out(n, sum(ndot), T, self.p)
-        if thermal(self):
+        if has_species_data(self):
             self.book_heat(sum(ndot))
             self.cp_equilibrium = shifting_heat_capacity(gas, n, T) / gas.mass(n)

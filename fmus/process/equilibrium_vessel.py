@@ -39,8 +39,7 @@ from typing import Any
 from thermofmu.fluids.constants import GAS_CONSTANT
 from thermofmu.model import Choice, Experiment, Flow, HeatStoragePort, Input, Output, Parameter, State, Stiff
 from thermofmu.model.maths import maximum, require
-from thermofmu.physics.equilibrium import equilibrate
-from thermofmu.physics.gas_streams import T_GUESS, T_MIN, GasUnit, fractions
+from thermofmu.physics.chemistry import T_GUESS, T_MIN, GasUnit, equilibrate, mole_fractions
 
 
 class EquilibriumVessel(GasUnit):
@@ -78,7 +77,7 @@ class EquilibriumVessel(GasUnit):
     def start(self) -> None:
         shares = self.per_species("x_start")
         require(sum(shares) > 0, "every x_start is zero; give the vessel a gas to start with")
-        n = x = fractions(shares)
+        n = x = mole_fractions(shares)
         if self.chemistry == "equilibrium":
             n = equilibrate(self.gas, x, self.T_start, p=self.p_start).n
         moles = self.p_start * self.V / (GAS_CONSTANT * self.T_start * sum(n))
@@ -91,9 +90,9 @@ class EquilibriumVessel(GasUnit):
         moles, self.m = sum(fed), gas.mass(fed)
         require(moles > 0, "the vessel has run empty (m = {:.6g} kg)", self.m)
         if self.chemistry == "equilibrium":
-            n, T = equilibrate(gas, fractions(fed), T_GUESS, v=self.V / moles, energy=self.U / moles)
+            n, T = equilibrate(gas, mole_fractions(fed), T_GUESS, v=self.V / moles, energy=self.U / moles)
         else:
-            n, T = fractions(fed), self.frozen_temperature(fractions(fed), self.U / moles, rigid=True)
+            n, T = mole_fractions(fed), self.frozen_temperature(mole_fractions(fed), self.U / moles, rigid=True)
         self.p, self.heat.T = moles * sum(n) * GAS_CONSTANT * T / self.V, T
 
         turnover = (self.mdot_draw + self.conductance * maximum(self.p - self.p_back, 0.0)) / self.m

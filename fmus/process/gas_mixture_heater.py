@@ -34,7 +34,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from thermofmu.model import Output
-from thermofmu.physics.gas_streams import SteadyGasUnit, fractions
+from thermofmu.physics.chemistry import SteadyGasUnit, mole_fractions
 
 
 class GasMixtureHeater(SteadyGasUnit):
@@ -45,7 +45,7 @@ class GasMixtureHeater(SteadyGasUnit):
 
     def equations(self) -> None:
         ndot = self.take_in()
-        x = fractions(ndot)
+        x = mole_fractions(ndot)
         self.T_mix = self.frozen_temperature(x, self.molar_enthalpy(ndot, 0.0))
         T = self.frozen_temperature(x, self.molar_enthalpy(ndot, self.Q_set)) if self.mode == "heat" else self.T_set
         self.give_out(x, sum(ndot), T, self.p)

@@ -32,8 +32,7 @@ J. Carrasco Mantari, thesis, Universidad Nacional de Ingeniería (Lima, 1987), c
 
 from thermofmu.model import Input, Parameter
 from thermofmu.model.maths import require
-from thermofmu.physics.solute_streams import FallingIn, StreamOut
-from thermofmu.physics.stages import Drum
+from thermofmu.physics.chemistry import Drum, FallingIn, StreamOut
 
 
 class Reboiler(Drum):

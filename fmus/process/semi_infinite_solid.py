@@ -32,7 +32,7 @@ None: this is Duhamel's integral.
 
 from thermofmu.model import Experiment, HeatFlowPort, Output, Parameter, State, Stiff, Unit
 from thermofmu.model.maths import maximum, sqrt
-from thermofmu.physics.conduction import LAGS, layer_depth, surface_flux
+from thermofmu.physics.thermal import LAGS, layer_depth, surface_flux
 
 
 class SemiInfiniteSolid(Unit):

@@ -34,10 +34,9 @@ J. C. Alarcón Maldonado, thesis on tank venting in microgravity, UNAM. Labus, A
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Experiment, Flow, Input, Output, Parameter, State, Unit
 from thermofmu.model.maths import both, maximum, minimum
-from thermofmu.physics.lines import bernoulli_flow
-from thermofmu.physics.nozzle import critical_ratio, expansion_factor
-from thermofmu.physics.vapour_port import VapourFlowPort
-from thermofmu.physics.volume_laws import disc_area
+from thermofmu.physics.flow import bernoulli_flow, critical_ratio, expansion_factor
+from thermofmu.physics.mechanics import disc_area
+from thermofmu.physics.vessels import VapourFlowPort
 
 VACUUM = 1e-9  # Pa; stands in for zero as a divisor
 

@@ -61,8 +61,8 @@ from thermofmu.model import (
 )
 from thermofmu.model.errors import InputError
 from thermofmu.model.maths import Real, maximum, minimum, pi, require, sqrt, where
-from thermofmu.physics.conduction import LAGS, layer_depth, surface_flux
-from thermofmu.physics.vapour_port import VapourStoragePort
+from thermofmu.physics.thermal import LAGS, layer_depth, surface_flux
+from thermofmu.physics.vessels import VapourStoragePort
 
 THIN = 0.2  # the layer's share of the liquid's depth, or of the surface's radius, up to which it counts as thin
 ONSET = 1e-6  # s; keeps the step law finite at the start

@@ -40,8 +40,8 @@ None.
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Experiment, Flow, Input, Output, Parameter, State, StoragePort, Unit
 from thermofmu.model.maths import clamp, exp, maximum, mix, require
-from thermofmu.physics.heat import stored_heat
-from thermofmu.physics.volume import Content, filled
+from thermofmu.physics.thermal import stored_heat
+from thermofmu.physics.vessels import Content, filled
 
 NO_FLOW = 1e-12  # kg/s; stands in for zero as a divisor
 

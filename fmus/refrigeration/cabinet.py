@@ -31,7 +31,7 @@ M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 12, with the sign of t
 """
 
 from thermofmu.model import Flow, HeatStoragePort, Input, Output, Parameter, State, Unit
-from thermofmu.physics.heat import stored_heat
+from thermofmu.physics.thermal import stored_heat
 
 
 class Cabinet(Unit):

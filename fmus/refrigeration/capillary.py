@@ -34,7 +34,7 @@ References
 M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 13.
 """
 
-from thermofmu.physics.expansion_devices import CapillaryDevice
+from thermofmu.physics.refrigeration import CapillaryDevice
 
 
 class Capillary(CapillaryDevice):

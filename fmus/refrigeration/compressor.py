@@ -38,8 +38,8 @@ Danfoss Compressors' R600a quick reference, for the ratings.
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Flow, FlowPort, HeatStoragePort, Input, Output, Parameter, State, Unit
 from thermofmu.model.maths import maximum, where
-from thermofmu.physics.compression import delivered_gas, electric_power, volumetric_efficiency
-from thermofmu.physics.heat import warm_body
+from thermofmu.physics.refrigeration import delivered_gas, electric_power, volumetric_efficiency
+from thermofmu.physics.thermal import warm_body
 
 
 class Compressor(Unit):

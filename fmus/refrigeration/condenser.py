@@ -43,8 +43,8 @@ additions.
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Flow, Input, Output, Parameter, State, StoragePort, Unit
 from thermofmu.model.maths import clamp, exp, maximum, minimum, mix, where
-from thermofmu.physics.heat import stored_heat
-from thermofmu.physics.volume import Content, filled
+from thermofmu.physics.thermal import stored_heat
+from thermofmu.physics.vessels import Content, filled
 
 TINY = 1e-9  # stands in for zero in D and x, which are divisors
 

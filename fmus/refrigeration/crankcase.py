@@ -54,9 +54,9 @@ from thermofmu.model import (
     Unit,
 )
 from thermofmu.model.maths import Real, where
-from thermofmu.physics.heat import stored_heat
-from thermofmu.physics.oil import Sump, default_fit, fitted_activity, r12_activity, release_rate
-from thermofmu.physics.volume import Content, filled
+from thermofmu.physics.refrigeration import Sump, default_fit, fitted_activity, r12_activity, release_rate
+from thermofmu.physics.thermal import stored_heat
+from thermofmu.physics.vessels import Content, filled
 
 
 def fitted(unit: "Crankcase") -> bool:

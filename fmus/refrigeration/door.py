@@ -37,9 +37,8 @@ Gosney and Olama, Proc. Inst. Refrig. 72 (1975).
 
 from thermofmu.model import Flow, Input, Parameter, State, Unit
 from thermofmu.model.maths import maximum, minimum, sqrt, where
-from thermofmu.physics.constants import GRAVITY
-from thermofmu.physics.frost import saturated_humidity
-from thermofmu.physics.psychrometrics import CP_AIR, LATENT_AT_ICE_POINT
+from thermofmu.physics import GRAVITY
+from thermofmu.physics.thermal import CP_AIR, LATENT_AT_ICE_POINT, saturated_humidity
 
 RHO_AIR = 1.25  # kg/m3
 GOSNEY_OLAMA = 0.221

@@ -42,9 +42,9 @@ carry-over, the line law and the heat exchanger's law are additions.
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import CompliantFlowPort, Flow, HeatFlowPort, Input, Output, Parameter, State, StoragePort, Unit
 from thermofmu.model.maths import Real, clamp, maximum, minimum, mix, where
-from thermofmu.physics.heat import stored_heat
-from thermofmu.physics.lines import line_flow
-from thermofmu.physics.volume import Content, Delivery, filled
+from thermofmu.physics.flow import line_flow
+from thermofmu.physics.thermal import stored_heat
+from thermofmu.physics.vessels import Content, Delivery, filled
 
 DRY_SHARE = 0.05  # of the wet conductance
 HX_ONSET = 0.1  # K; the exchanger's heat fades over this last difference, where it would otherwise jump

@@ -41,8 +41,8 @@ None.
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Experiment, Input, Output, Parameter, State
 from thermofmu.model.maths import both, clamp, either, negate, require, where
-from thermofmu.physics.expansion_devices import ExpansionDevice
-from thermofmu.physics.nozzle import seat_flow
+from thermofmu.physics.flow import seat_flow
+from thermofmu.physics.refrigeration import ExpansionDevice
 
 
 class ExpansionValve(ExpansionDevice):

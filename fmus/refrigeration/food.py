@@ -31,7 +31,7 @@ None: the law is a textbook one.
 
 from thermofmu.model import Flow, Input, Output, Parameter, State, Unit
 from thermofmu.model.maths import clamp, maximum, minimum, where
-from thermofmu.physics.frost import LATENT_OF_ICE
+from thermofmu.physics.thermal import LATENT_OF_ICE
 
 
 class Food(Unit):

@@ -34,9 +34,8 @@ Yonko and Sepsy, ASHRAE Trans. 73 (1967).
 
 from thermofmu.model import Flow, HeatFlowPort, HeatStoragePort, Input, Output, Parameter, State, Unit
 from thermofmu.model.maths import clamp, maximum
-from thermofmu.physics.constants import ICE_POINT
-from thermofmu.physics.frost import C_ICE, LATENT_OF_ICE, frost_conductivity
-from thermofmu.physics.psychrometrics import LATENT_AT_ICE_POINT
+from thermofmu.physics import ICE_POINT
+from thermofmu.physics.thermal import C_ICE, LATENT_AT_ICE_POINT, LATENT_OF_ICE, frost_conductivity
 
 LAST_FROST = 1e-3  # kg; melting fades over this, as the plate falls bare
 

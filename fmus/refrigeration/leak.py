@@ -33,7 +33,7 @@ None: the law is a textbook one.
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Flow, FlowPort, Parameter, State, Unit
 from thermofmu.model.maths import maximum, where
-from thermofmu.physics.nozzle import seat_flow
+from thermofmu.physics.flow import seat_flow
 
 _LAMINAR_BELOW = 100.0  # Pa
 

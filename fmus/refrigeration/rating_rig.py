@@ -32,8 +32,7 @@ None.
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import CompliantFlowPort, Flow, Output, Parameter, StoragePort, Unit
 from thermofmu.model.maths import maximum
-from thermofmu.physics.lines import line_flow
-from thermofmu.physics.supply import subcooled_enthalpy
+from thermofmu.physics.flow import line_flow, subcooled_enthalpy
 
 _LINEAR_BELOW = 20.0  # Pa
 

@@ -32,7 +32,7 @@ M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 12.
 
 from thermofmu.model import Input, Parameter
 from thermofmu.model.maths import where
-from thermofmu.physics.expansion_devices import CapillaryDevice
+from thermofmu.physics.refrigeration import CapillaryDevice
 
 
 class SwitchedCapillary(CapillaryDevice):

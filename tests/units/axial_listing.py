@@ -4,7 +4,7 @@ from thermofmu.model import Choice, Parameter
 from thermofmu.model.catalogue import find_unit
 from thermofmu.model.loading import load_unit
 from thermofmu.model.maths import maximum, where
-from thermofmu.physics.valves import gap_flow
+from thermofmu.physics.flow.valve_areas import gap_flow
 
 
 class AxialListing(load_unit(find_unit("axial_compressor"))):

@@ -5,7 +5,7 @@ from thermofmu.fluids.martin_hou import MartinHouR11
 from thermofmu.fluids.volatile import volatile
 from thermofmu.model import Choice, Output, Parameter, State, Stiff, Unit
 from thermofmu.model.maths import where
-from thermofmu.physics.vapour_port import VapourStoragePort
+from thermofmu.physics.vessels.vapour_port import VapourStoragePort
 
 POUNDS_PER_SLUG = 32.174
 

@@ -5,9 +5,9 @@ from typing import ClassVar
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Explicit, FlowPort
 from thermofmu.model.maths import cos, maximum, minimum, mix, pi, sin, sqrt
-from thermofmu.physics.chamber import Stream
-from thermofmu.physics.volume_laws import Travel, piston_chamber
-from thermofmu.physics.wet_expander import WetExpander
+from thermofmu.physics.chambers.balances import Stream
+from thermofmu.physics.chambers.wet_expander_base import WetExpander
+from thermofmu.physics.mechanics.kinematics import Travel, piston_chamber
 
 
 class SteamListing(WetExpander):

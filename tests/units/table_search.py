@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thermofmu.fluids.piecewise import Polynomials, split
+from thermofmu.fluids.tables.piecewise import Polynomials, split
 from thermofmu.model import Input, State, Unit
 from thermofmu.model.maths import solve
 

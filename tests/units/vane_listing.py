@@ -5,9 +5,9 @@ psi counts from the widest gap. With q = 2 the volume's rate has the program's w
 
 from thermofmu.model import Discrete, Experiment, Explicit, Output, Parameter, State, Unit
 from thermofmu.model.maths import concat, cos, maximum, modulo, pi, sin, where
-from thermofmu.physics.chamber import Side, carried, orifice
-from thermofmu.physics.valves import EndLoss, air_viscosity, slit_flow, uncovered
-from thermofmu.physics.vanes import Blade, Vane, face_friction, journal_friction, spindle_oil_viscosity
+from thermofmu.physics.chambers.balances import Side, carried, orifice
+from thermofmu.physics.chambers.vane_forces import Blade, Vane, face_friction, journal_friction, spindle_oil_viscosity
+from thermofmu.physics.flow.valve_areas import EndLoss, air_viscosity, slit_flow, uncovered
 
 R, Z, W, WALL = 287.0, 6, 4000 * pi / 30, 293.0
 ROTOR, E, L, D, GAP, RECEIVER = 0.030, 0.006, 0.085, 0.004, 1e-4, 0.1

@@ -33,7 +33,7 @@ def build(
     a native FMU, among linux64, win64 and darwin64; the default is this machine's. An up-to-date file is left alone.
     """
     from ..export.building import BUILD_TARGETS, Request, build_ahead, cached_fmu, choices_for
-    from ..master.simulation import check_target
+    from ..master.run.simulation import check_target
     from ..report.files import output_folder
 
     check_target(target, BUILD_TARGETS)
@@ -84,10 +84,10 @@ def export_scenario(
     and the units' open inputs; `outputs` keeps only those that match these patterns.
     """
     from ..export.building import BUILD_TARGETS
-    from ..master.machine import Machine
-    from ..master.scenario import read_scenario
-    from ..master.simulation import check_target
-    from ..master.stepping import start_values
+    from ..master.assembly.machine import Machine
+    from ..master.run.cosimulation import start_values
+    from ..master.run.simulation import check_target
+    from ..master.scenario.reader import read_scenario
     from ..report.files import output_folder
 
     check_target(target, BUILD_TARGETS)
@@ -109,11 +109,11 @@ def export_scenario(
     with atomically(path) as draft:
         if whole:
             from ..master.packing.boundary import Boundary
-            from ..master.packing.whole import write_machine_fmu
+            from ..master.packing.one_fmu import write_machine_fmu
 
             write_machine_fmu(machine, Boundary(machine, *chosen), start, platforms, draft)
         else:
-            from ..master.packing.ssp import write_ssp
+            from ..master.packing.ssp_writer import write_ssp
             from ..report.placement import place
 
             cells = place(list(machine.parts), machine.wiring.joints)

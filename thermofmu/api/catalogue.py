@@ -17,7 +17,7 @@ def list_units() -> dict[str, str]:
 
 def list_scenarios() -> dict[str, str]:
     """The built-in scenarios, each with a line on what it is."""
-    from ..master.scenario import description_of
+    from ..master.scenario.reader import description_of
 
     return {name: description_of(name) for name in scenario_files()}
 
@@ -28,7 +28,7 @@ def describe(name: str | Path, **structure: Any) -> str:
     Keywords are a unit's structural choices, such as `fluid="R134a"`.
     """
     if name in scenario_files() or Path(name).suffix.lower() == ".toml":
-        from ..master.scenario import read_scenario
+        from ..master.scenario.reader import read_scenario
         from ..report.text import scenario_page
 
         return scenario_page(read_scenario(name, structure))

@@ -8,7 +8,7 @@ from ..model.catalogue import find_unit
 from ..model.errors import InputError
 
 if TYPE_CHECKING:
-    from ..master.foreign.checking import Findings
+    from ..master.run.check_fmu import Findings
 
 
 def check(
@@ -27,10 +27,10 @@ def check(
     `map` names one to be checked. No file is overwritten: the draft then gets a number.
     """
     from ..export.building import cached_fmu, choices_for
-    from ..master.document import Node
-    from ..master.foreign.checking import examine, match
-    from ..master.foreign.drafting import draft_map
-    from ..master.interface import Interface, unpack
+    from ..master.fmi.interface import Interface, unpack
+    from ..master.run.check_fmu import examine, match
+    from ..master.scenario.document import Node
+    from ..master.swap.draft_map import draft_map
     from .options import seconds_for_a_call
 
     if (map or out or structure) and not as_unit:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..studies.case import Case
+    from ..master.run.case import Case
 
 Files = str | Path | Iterable[str | Path]
 
@@ -17,11 +17,11 @@ def paths(files: Files) -> list[Path]:
 def case_of(scenario: str | Path, options: dict[str, Any]) -> "Case":
     """Takes the options of a run out of `options`."""
     from ..export.toolchain import has_compiler
-    from ..master.foreign.swapping import pairs
-    from ..master.parameter_file import read_parameters
-    from ..master.settling import residual_of
-    from ..master.simulation import check_target
-    from ..studies.case import Case
+    from ..master.monitors.settling import residual_of
+    from ..master.run.case import Case
+    from ..master.run.simulation import check_target
+    from ..master.scenario.parameter_file import read_parameters
+    from ..master.swap.swapping import pairs
 
     check_target(target := options.pop("target", None) or ("native" if has_compiler() else "python"))
     isolate = options.pop("isolate", False)
@@ -40,8 +40,8 @@ def case_of(scenario: str | Path, options: dict[str, Any]) -> "Case":
 
 def seconds_for_a_call(isolate: bool | float | str, option: str = "isolate") -> float:
     """The time limit of an FMU in a child process."""
-    from ..master.document import Node
-    from ..master.foreign.isolation import TIME_LIMIT
+    from ..master.fmi.isolation import TIME_LIMIT
+    from ..master.scenario.document import Node
 
     if isolate is True:
         return TIME_LIMIT

@@ -10,8 +10,8 @@ from ..model.errors import AssertionsFailedError, InputError, SimulationError
 from .options import case_of
 
 if TYPE_CHECKING:
-    from ..master.foreign.swapping import Files
-    from ..master.simulation import Controls
+    from ..master.run.simulation import Controls
+    from ..master.swap.swapping import Files
     from ..report.result import Result
 
 
@@ -59,7 +59,7 @@ def run(
     Bad input raises InputError. A failure raises SimulationError, a failed assertion AssertionsFailedError, and
     Ctrl-C KeyboardInterrupt, after all files are written; each has the results so far as its `result`.
     """
-    from ..master.machine import Machine
+    from ..master.assembly.machine import Machine
     from ..report.files import output_folder
     from ..report.junit import write_junit
     from ..report.recording import record
@@ -102,10 +102,10 @@ def _controls(
     checkpoint: bool | float | str,
     resume: str | Path | None,
 ) -> "Controls":
-    from ..master.checkpoint import CHECKPOINT, Checkpoint
-    from ..master.document import Node
-    from ..master.pacing import Pacer
-    from ..master.simulation import Controls
+    from ..master.run.checkpoint import CHECKPOINT, Checkpoint
+    from ..master.run.pacing import Pacer
+    from ..master.run.simulation import Controls
+    from ..master.scenario.document import Node
 
     controls = Controls(resume=None if resume is None else Checkpoint(resume))
     if realtime is not None and realtime is not False:

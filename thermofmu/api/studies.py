@@ -158,7 +158,7 @@ def fit(
 
 def fit_solubility(points: str | Path, fluid: str, *, out: str | Path | None = None) -> Study:
     """Fit the crankcase's r, b0 and b1 to a CSV file with the columns T, p and w. `out` is as for `fit`."""
-    from ..studies import solubility
+    from ..studies.refrigeration import solubility
 
     with _folder(out, "solubility", "fit") as folder:
         return _fitted(solubility.fit_solubility(Path(points), fluid, folder), folder)
@@ -191,7 +191,7 @@ def energy_test(
     `out` gets test_points.csv and energy_test.json.
     """
     from ..report.study_text import energy_test_text
-    from ..studies.energy_test import POINTS, EnergyTest
+    from ..studies.refrigeration.energy_test import POINTS, EnergyTest
 
     defaults = {"until_settled": True, "stop": "3d"}
     options |= {key: value for key, value in defaults.items() if options.get(key) in (None, False)}

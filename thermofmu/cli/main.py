@@ -13,10 +13,10 @@ from typing import NoReturn
 
 from ..model.errors import InputError, SimulationError, nearest
 from ..model.version import __version__
-from . import building, catalogue, checking, mapping, running, studies
+from . import building, catalogue, checking, compressor_map, running, studies
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
-VERBS = catalogue.VERBS | building.VERBS | running.VERBS | mapping.VERBS | checking.VERBS | studies.VERBS
+VERBS = catalogue.VERBS | building.VERBS | running.VERBS | compressor_map.VERBS | checking.VERBS | studies.VERBS
 
 
 class _Parser(argparse.ArgumentParser):

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..model.cache import cache_folder, digest, library_digest, library_files
-from ..model.catalogue import unit_files
+from ..model.catalogue import unit_content, unit_files
 from ..model.drafts import atomically, locked, scratch_folder
 from ..model.errors import InputError, nearest
 from ..model.loading import load_unit
@@ -58,7 +58,8 @@ class Request(NamedTuple):
     def key(self) -> str:
         choices = json.dumps(self.structure, sort_keys=True, default=str)
         binaries = " ".join(self.platforms) if self.target == "native" else loader_settings()
-        return digest(self.source.name, self.source.read_bytes(), choices, self.target, binaries)
+        content = unit_content(self.source)
+        return digest(*content, *content.values(), choices, self.target, binaries)
 
     def entry(self) -> Path | None:
         """Its folder in the cache. A user's unit may read other files, so only tracing it tells what it is now."""

@@ -92,7 +92,7 @@ def c_unit(trace: Trace, kernel: Kernel, plan: Mapping[str, Any]) -> CUnit:
         "written": layout.written,
         "states": len(layout.of(states)),
         "first_derivative": layout.indices[f"der({states[0]})"].start if states else 0,
-        "headway": number(plan["headway"]),
+        "least_progress": number(plan["least_progress"]),
         "check_count": len(checks),
         "start_checks": plan["start_checks"],
         "events": len(trace.events),

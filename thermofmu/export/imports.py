@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
+from ..model.aliases import present_path
 from ..model.cache import PACKAGE
 
 
@@ -43,4 +44,4 @@ def _named(path: Path, content: bytes) -> Iterator[list[str]]:
             for alias in node.names:
                 library, *parts = base + alias.name.split(".")
                 if library == PACKAGE.name and parts:
-                    yield parts
+                    yield (present_path(".".join(parts)) or ".".join(parts)).split(".")

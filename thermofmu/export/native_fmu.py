@@ -14,6 +14,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from ..model.cache import digest
+from ..model.catalogue import unit_content
 from ..model.errors import NeedsPythonError
 from ..model.loading import blaming
 from ..model.version import __version__
@@ -76,7 +77,7 @@ def write_native_fmu(source: Path, structure: Mapping[str, Any], platforms: Sequ
     plan |= {"symbol": unit.symbol, "scratch": unit.scratch, "kept": unit.kept, "files": list(unit.files)}
     others = {
         "documentation/index.html": prepared.page.encode(),
-        f"resources/unit/{source.name}": source.read_bytes(),
+        **{f"resources/unit/{name}": content for name, content in unit_content(source).items()},
         "resources/plan.json": json.dumps(plan).encode(),
     }
     head = _UNIT_MODEL.format(unit.symbol, len(plan["names"]))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from ..model.catalogue import unit_files
+from ..model.catalogue import unit_content, unit_files
 from ..model.errors import InputError
 from ..model.loading import blaming, load_unit, make_unit
 from ..model.quantities import check_bounds
@@ -47,13 +47,13 @@ def prepare(source: Path, structure: Mapping[str, Any]) -> Prepared:
     """A built-in unit that is packed for one target and then for the other is traced only once."""
     if source not in unit_files().values() or not all(isinstance(value, Hashable) for value in structure.values()):
         return Prepared(source, structure)
-    prepared = copy(_latest(source, source.read_bytes(), tuple(structure.items())))
+    prepared = copy(_latest(source, tuple(unit_content(source).values()), tuple(structure.items())))
     prepared.xml, prepared.plan = deepcopy(prepared.xml), dict(prepared.plan)
     return prepared
 
 
 @lru_cache(maxsize=1, typed=True)
-def _latest(source: Path, content: bytes, structure: tuple[tuple[str, Any], ...]) -> Prepared:
+def _latest(source: Path, content: tuple[bytes, ...], structure: tuple[tuple[str, Any], ...]) -> Prepared:
     return Prepared(source, dict(structure))
 
 
@@ -84,5 +84,5 @@ def _plan(layout: Layout, identifier: str, source: Path) -> dict[str, Any]:
         "defaults": layout.defaults(),
         "slots": layout.slots,
         "written": layout.written,
-        "headway": min(unit.experiment.step, 1000 * unit.solver.max_step),
+        "least_progress": min(unit.experiment.step, 1000 * unit.solver.max_step),
     }

@@ -25,6 +25,7 @@ from pythonfmu import FmuBuilder
 
 from ..model import Unit
 from ..model.cache import digest, library_files
+from ..model.catalogue import unit_content
 from ..model.drafts import scratch_folder
 from .hosting import loader, loader_settings
 from .imports import imported_files
@@ -47,7 +48,9 @@ class Slave(runtime.UnitSlave):
 def write_python_fmu(source: Path, structure: Mapping[str, Any], target: Path) -> str:
     """Build the unit in the file `source` as the FMU `target`, and return its GUID."""
     prepared = prepare(source, structure)
-    xml, page, files = prepared.xml, prepared.page, {f"unit/{source.name}": source.read_bytes(), "__init__.py": b""}
+    xml, page = prepared.xml, prepared.page
+    files = {f"unit/{name}": content for name, content in unit_content(source).items()}
+    files["__init__.py"] = b""
     if prepared.kernel:
         serializer = ca.StringSerializer()
         serializer.pack(list(prepared.kernel.functions.values()))

@@ -13,10 +13,11 @@ import numpy as np
 
 from ..model.maths import Real, both, clamp, either, exp, log, maximum, mix, require, where
 from .coolprop import CoolPropSource
-from .fluid import Fluid, FluidChoice, get_fluid
-from .piecewise import horner
+from .lookup import FluidChoice, get_fluid
 from .source import Point
 from .states import FluidState
+from .tables.piecewise import horner
+from .working_fluid import Fluid
 
 V_SOLID = 1 / 1550
 COLDEST = 150.0  # K, at 844 Pa

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..model.errors import InputError
 from ..model.maths import Real, both, maximum, minimum, mix, require, sqrt
-from .fluid import Fluid
+from .working_fluid import Fluid
 
 _STEP = 2e-5  # of T, to each side
 

@@ -12,9 +12,9 @@ from ..model.checks import is_symbolic
 from ..model.errors import InputError
 from ..model.maths import Real, both, exp, log, require, solve
 from .coolprop import CoolPropSource
-from .fluid import Fluid
 from .names import coolprop_name
-from .piecewise import Axis, Polynomials, fit_curves, fit_surface, split
+from .tables.piecewise import Axis, Polynomials, fit_curves, fit_surface, split
+from .working_fluid import Fluid
 
 #: The share of the critical pressure up to which the liquid and its surface are covered.
 HIGHEST = 0.9

@@ -1,4 +1,7 @@
-"""How a unit is declared. The functions for its equations are in `thermofmu.model.maths`."""
+"""How a unit is declared. The functions for its equations are in `thermofmu.model.maths`.
+
+The utilities that every FMU carries are here too: errors, quantities and the cache.
+"""
 
 from .ports import (
     CompliantFlowPort,

@@ -53,7 +53,7 @@ def digest(*parts: str | bytes) -> str:
 
 def library_files(patterns: Iterable[str]) -> dict[str, bytes]:
     """The content of the library's files, by path. A pattern such as `model/*.py` takes in the subfolders too."""
-    files = {}
+    files: dict[str, bytes] = {}
     for pattern in patterns:
         folder, _, name = pattern.rpartition("/")
         matches = PACKAGE.glob(f"{folder}/**/{name}" if folder and "*" in name else pattern)

@@ -43,3 +43,10 @@ def _find(name: str | Path, folder: Path, built_in: dict[str, Path], what: str, 
 def summary(unit_file: Path) -> str:
     """The first line of a unit file's docstring, read without running the file."""
     return (ast.get_docstring(ast.parse(unit_file.read_bytes())) or "").partition("\n")[0]
+
+
+def unit_content(unit_file: Path) -> dict[str, bytes]:
+    """A unit's file by its name, and for a built-in unit the table of the same stem, if it has one."""
+    table = unit_file.with_suffix(".csv")
+    files = [unit_file, table] if unit_file.is_relative_to(DATA / "fmus") and table.is_file() else [unit_file]
+    return {path.name: path.read_bytes() for path in files}

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 
 from .checks import Real, Scoped, collecting, is_symbolic, require
+from .differentiation import derivative, register_search
 from .errors import SimulationError
 from .graphs import merged
-from .slopes import derivative, register_search
 from .symbols import casadi, repeated
 
 _MOST_PASSES = 100

@@ -183,3 +183,9 @@ class Flow(Variable):
     def __init__(self, unit: str, description: str, *, brings: str = "", removes: str = "", **more: Any) -> None:
         super().__init__(unit, description, **more)
         self.carries, self.direction = brings or removes, -1 if removes else 1
+
+
+def start_parameter(state: str) -> str:
+    """`T_start` for `T`, and `n_start[3]` for `n[3]`."""
+    name, bracket, index = state.partition("[")
+    return f"{name}_start{bracket}{index}"

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..master.machine import Machine
-from ..master.rows import Columns
+from ..master.assembly.machine import Machine
+from ..master.assembly.rows import Columns
 from .figures import COLOURS, Figure, in_unit, packed, plain, titled
 from .plots import ChainPlot
 from .wording import axis_title, duration_text, time_unit

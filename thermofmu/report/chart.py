@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..fluids import Fluid, get_fluid
-from ..fluids.tabulated import stored
+from ..fluids.tables.tabulated import stored
 from ..model.errors import SimulationError
 
 _POINTS = 60

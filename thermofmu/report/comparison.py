@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from ..master.expressions import Expression
-from ..master.foreign.swapping import as_stock
-from ..master.machine import Machine
-from ..master.rows import Columns
-from ..master.scenario import Scenario
-from ..master.simulation import Controls
+from ..master.assembly.machine import Machine
+from ..master.assembly.rows import Columns
+from ..master.run.simulation import Controls
+from ..master.scenario.definition import Scenario
+from ..master.scenario.expressions import Expression
+from ..master.swap.swapping import as_stock
 from ..model.errors import InputError
 from .figures import Figure, LineFigure
 from .files import RESULT

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import dist
 
-from ..master.wiring import Joint, owner
+from ..master.assembly.wiring import Joint, owner
 from .labels import CHARACTER, Point, Room, along
 from .placement import place
 from .routing import HALF_HEIGHT, HALF_WIDTH, Router

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..master.expressions import Expression
-from ..master.machine import Machine
-from ..master.rows import Columns
+from ..master.assembly.machine import Machine
+from ..master.assembly.rows import Columns
+from ..master.scenario.expressions import Expression
 from ..model.quantities import from_si
 from .plots import Axis, Plot
 from .series import BUCKETS, Thinned

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, Self
 
 import numpy as np
 
-from ..master.rows import Block
+from ..master.assembly.rows import Block
 from ..model.errors import SimulationError
 from .digits import csv_lines
 from .folder import REPORT, RESULT, SUMMARY, output_folder

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
-from ..master.families import Families
-from ..master.wiring import Joint, owner
+from ..master.assembly.wiring import Joint, owner
+from ..master.scenario.families import Families
 
 _ALWAYS_DRAWN = 4  # a family of up to this many
 

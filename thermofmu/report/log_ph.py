@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..master.expressions import Expression
-from ..master.rows import Columns
+from ..master.assembly.rows import Columns
+from ..master.scenario.expressions import Expression
 from .figures import COLOURS, Figure, packed, plain, titled
 from .labels import CHARACTER, Room, along
 from .plots import CyclePlot

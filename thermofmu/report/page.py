@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from ..master.audit import CLOSED, leaking_unit
-from ..master.machine import Machine
-from ..master.rows import Columns
+from ..master.assembly.machine import Machine
+from ..master.assembly.rows import Columns
+from ..master.monitors.audit import CLOSED, leaking_unit
 from .chains import ChainFigure
 from .comparison import overlays
 from .diagram import KINDS, Diagram

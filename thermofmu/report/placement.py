@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise, product
 from math import ceil
 
-from ..master.wiring import Joint, owner
+from ..master.assembly.wiring import Joint, owner
 
 Cell = tuple[int, int]  # column, row
 

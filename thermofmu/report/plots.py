@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from itertools import count, takewhile
 
-from ..master.document import Node
-from ..master.expressions import Expression
-from ..master.machine import Machine
+from ..master.assembly.machine import Machine
+from ..master.scenario.document import Node
+from ..master.scenario.expressions import Expression
 from ..model.errors import nearest
 from .wording import quantity_name
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..master.machine import Machine
-from ..master.rows import Block
-from ..master.scenario import Scenario
-from ..master.simulation import Controls, simulate
+from ..master.assembly.machine import Machine
+from ..master.assembly.rows import Block
+from ..master.run.simulation import Controls, simulate
+from ..master.scenario.definition import Scenario
 from ..model.drafts import atomically
 from ..model.errors import InputError, NoSpaceError
 from .comparison import STOCK, compared, obstacle, stock_machine

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..master.simulation import SUMMARY_VERSION
+from ..master.run.simulation import SUMMARY_VERSION
 from ..model.errors import InputError, nearest
 from .files import RESULT, SUMMARY
 

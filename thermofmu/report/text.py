@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..export.page import aligned
-from ..master.audit import CLOSED, leaking_unit
-from ..master.scenario import Scenario
+from ..master.monitors.audit import CLOSED, leaking_unit
+from ..master.scenario.definition import Scenario
 
 
 def scenario_page(scenario: Scenario) -> str:

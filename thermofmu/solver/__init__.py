@@ -1,1 +1,4 @@
-"""Tracing a unit, and stepping it from one communication point to the next."""
+"""Tracing a unit, and stepping it from one communication point to the next.
+
+Integration and event location are here, and no law of physics.
+"""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import casadi as ca
 
+from ..model.differentiation import derivative
 from ..model.graphs import merged
-from ..model.slopes import derivative
 from .methods import finite_or_zero
 from .tracing import Trace, column
 

@@ -14,7 +14,7 @@ from .layout import EVENT, FAILED, Layout
 
 EVENTS_AT_ONCE = 100
 ENDLESS_EVENTS = "events keep firing with no time passing: each event must end the condition that fires it"
-_ATTEMPTS = 20_000  # to cover the plan's `headway`: far beyond any sound unit, and reached within seconds
+_ATTEMPTS = 20_000  # to cover the plan's `least_progress`: far beyond any sound unit, and reached within seconds
 
 
 class Driver(ABC):
@@ -100,7 +100,7 @@ class TracedDriver(Driver):
                     raise SimulationError(ENDLESS_EVENTS)
                 self._call(self._fire)
             attempts += 1
-            if attempts > _ATTEMPTS and self.now - milestone >= self.plan["headway"]:
+            if attempts > _ATTEMPTS and self.now - milestone >= self.plan["least_progress"]:
                 attempts, milestone = 0, self.now
             elif attempts > _ATTEMPTS and (failure := self._failed_check(starting=False)):
                 raise failure  # a slow state can creep along its limit, with every other attempt crossing it

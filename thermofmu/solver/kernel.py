@@ -190,8 +190,8 @@ class _Compiler:
         error = self._error(z, attempt)
         sound = _all(column(after.holds, _finite(column(error, attempt.end, after.outputs, after.rates))))
         accurate = ca.logic_and(sound, error <= 1)
-        ample = error < (0.9 / _MOST_GROWTH) ** attempt.power  # the usual case, which then costs no power
-        growth = ca.if_else(ample, _MOST_GROWTH, ca.fmax(0.9 * error ** (-1 / attempt.power), 0.1))
+        grows_fully = error < (0.9 / _MOST_GROWTH) ** attempt.power  # the usual case, which then costs no power
+        growth = ca.if_else(grows_fully, _MOST_GROWTH, ca.fmax(0.9 * error ** (-1 / attempt.power), 0.1))
         factor = ca.if_else(sound, growth, 0.25)
         # A step that was short for another reason says nothing against the size that the error allowed before.
         h_free = ca.if_else(ca.logic_and(accurate, factor >= 1), ca.fmax(h * factor, slot("h_free")), h * factor)

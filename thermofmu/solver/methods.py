@@ -10,8 +10,8 @@ from typing import NamedTuple
 import casadi as ca
 from scipy.integrate import RK23, RK45
 
+from ..model.differentiation import derivative
 from ..model.errors import InputError
-from ..model.slopes import derivative
 from .linear import Factored
 
 Rates = Callable[[ca.SX, ca.SX], ca.SX]

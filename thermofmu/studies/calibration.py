@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..master.parameter_file import PARAMETERS, write_parameters
+from ..master.run.case import Case
+from ..master.scenario.parameter_file import PARAMETERS, write_parameters
 from ..model.errors import InputError, SimulationError
-from .case import Case, Job, Outcome, variables_of
+from .evaluation import Job, Outcome, job_of, variables_of
+from .least_squares import Estimate, Measured, estimate
 from .measurements import Source, Trial, give_sigmas, read_points, read_series
 from .ranges import Box, Vary
-from .regression import Estimate, Measured, estimate
-from .tables import write_rows, write_summary
+from .result_files import write_rows, write_summary
 from .workers import Workers
 
 RESIDUALS, SUMMARY = "residuals.csv", "fit.json"
@@ -42,8 +43,8 @@ class Calibration:
 
     def _job(self, trial: Trial, values: Mapping[str, float]) -> Job | Outcome:
         if not trial.series:
-            return self._case.job({**trial.values, **values})
-        job = replace(self._case, settle=None).job(values, stop=float(trial.times[-1]))
+            return job_of(self._case, {**trial.values, **values})
+        job = job_of(replace(self._case, settle=None), values, stop=float(trial.times[-1]))
         if isinstance(job, Job):
             job.scenario.input_files += trial.inputs
             job.scenario.document.get("cycle", {}).table().pop("repeating", None)  # the data decide when it ends

@@ -6,13 +6,14 @@ from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
 
-from ..master.document import Node
-from ..master.machine import Machine
+from ..master.assembly.machine import Machine
+from ..master.run.case import Case
+from ..master.scenario.document import Node
 from ..model.cache import digest, library_digest
 from ..model.catalogue import unit_files
 from ..model.errors import InputError, SimulationError
-from .case import Case, Job, Outcome
-from .shipping import file_nodes, key_of
+from .evaluation import Job, Outcome, job_of
+from .remote_files import file_nodes, key_of
 
 JOURNAL = "points.jsonl"
 JOURNAL_VERSION = 1
@@ -32,7 +33,8 @@ def fingerprint(case: Case, machine: Machine, texts: Iterable[Mapping[str, str]]
     """
     scenario = case.read()
     given = [_plain(scenario.document), _plain(dict(case.set)), case.options, case.target, case.swaps, case.maps]
-    variants = [scenario, *(job.scenario for job in map(case.job, texts) if isinstance(job, Job))]
+    jobs = [job_of(case, values) for values in texts]
+    variants = [scenario, *(job.scenario for job in jobs if isinstance(job, Job))]
     files = {key_of(path) for variant in variants for _, path in file_nodes(variant)}
     models = {member.model.value for variant in variants for member in variant.members.values()}
     files |= {key_of(path) for name, path in unit_files().items() if name in models}

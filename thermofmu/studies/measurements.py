@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..master.document import Node
-from ..master.machine import Machine
-from ..master.stimuli.table import Column, Table
+from ..master.assembly.machine import Machine
+from ..master.scenario.document import Node
+from ..master.stimuli.csv_table import Column, Table
 from ..model.errors import nearest
 from ..model.quantities import in_own_unit
-from .case import Variable, metrics_of, variables_of
-from .regression import Measured
+from .evaluation import Variable, metrics_of, variables_of
+from .least_squares import Measured
 
 FITTED = "fitted"
 

@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
-from ..master.document import Node
-from ..master.parameter_file import PARAMETERS, write_parameters
+from ..master.run.case import Case
+from ..master.scenario.document import Node
+from ..master.scenario.parameter_file import PARAMETERS, write_parameters
 from ..model.errors import InputError, SimulationError
 from ..model.quantities import in_own_unit
-from .case import Case, Outcome, metrics_of, named, variables_of
+from .evaluation import Outcome, job_of, metrics_of, named, variables_of
 from .journal import Journal, fingerprint
 from .ranges import Box, Vary
-from .tables import write_points, write_summary
+from .result_files import write_points, write_summary
 from .workers import Workers
 
 TRIALS, SUMMARY = "trials.csv", "optimum.json"
@@ -62,7 +63,7 @@ class Search:
 
             def numbers(*points: np.ndarray) -> np.ndarray:
                 new = (box.values(shares) for shares in points if box.values(shares) not in journal)
-                for values, outcome in workers.outcomes((values, self._case.job(values)) for values in new):
+                for values, outcome in workers.outcomes((values, job_of(self._case, values)) for values in new):
                     journal.add(values, outcome)
                 for shares in points:
                     if tuple(shares) not in self._trials:

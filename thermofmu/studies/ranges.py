@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..master.document import Node
+from ..master.scenario.document import Node
 from ..model.errors import InputError
 from ..model.quantities import check_bounds
-from .case import Variable, named
+from .evaluation import Variable, named
 
 #: By name: a text like "40g,50g", "40g:70g" or "40g:70g:7", or a sequence of values.
 Vary = Mapping[str, Any]

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from ..master.run.case import Case
 from ..model.errors import InputError, SimulationError
-from .case import Case, metrics_of
+from .evaluation import job_of, metrics_of
 from .workers import Workers
 
 
@@ -13,7 +14,7 @@ def check_step(case: Case, workers: Workers) -> dict[str, Any]:
         raise InputError("The reference target has no communication step to check. Use --target python or native.")
     machine = case.machine()
     step = machine.scenario.step
-    whole, half = workers.each([case.job(step=step), case.job(step=step / 2)])
+    whole, half = workers.each([job_of(case, step=step), job_of(case, step=step / 2)])
     for outcome, size in ((whole, step), (half, step / 2)):
         if outcome.status != "completed":
             raise SimulationError(f"At a step of {size:g} s: {outcome.reason}")

@@ -7,10 +7,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from .case import Case, metrics_of, variables_of
+from ..master.run.case import Case
+from .evaluation import job_of, metrics_of, variables_of
 from .journal import Journal, fingerprint
 from .ranges import Box, Vary, grid_values
-from .tables import write_points, write_summary
+from .result_files import write_points, write_summary
 from .workers import Workers
 
 TABLE, SUMMARY = "sweep.csv", "sweep.json"
@@ -38,7 +39,7 @@ class Sweep:
         chosen = (dict(zip(texts, values, strict=True)) for values in itertools.product(*texts.values()))
         with Journal(folder, fingerprint(self._case, self._machine, chosen)) as journal:
             earlier = sum(1 for values in self.points() if values in journal and (tick() or True))
-            jobs = ((values, self._case.job(values)) for values in self.points() if values not in journal)
+            jobs = ((values, job_of(self._case, values)) for values in self.points() if values not in journal)
             try:
                 with closing(workers.outcomes(jobs)) as outcomes:  # type: ignore[type-var]
                     for values, outcome in outcomes:

@@ -8,11 +8,11 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..export.processes import jobs as usual_jobs, process_pool
+from ..export.processes import jobs as default_jobs, process_pool
 from ..model.errors import InputError, SimulationError
 from ..model.version import __version__
-from .case import Job, Outcome, evaluate
-from .shipping import file_nodes, packed, unpack
+from .evaluation import Job, Outcome, evaluate
+from .remote_files import file_nodes, packed, unpack
 
 Key = TypeVar("Key")
 _CRASHED = "the process that ran this point crashed or was killed"
@@ -38,7 +38,7 @@ def workers(jobs: int | None = None, scheduler: str | None = None) -> Workers:
         return _Cluster(scheduler)
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs {jobs}: give 1 or more.")
-    return _Here(1) if (count := jobs or usual_jobs()) == 1 else _Processes(count)
+    return _Here(1) if (count := jobs or default_jobs()) == 1 else _Processes(count)
 
 
 class _Processes(Workers):

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define EVENTS_AT_ONCE 100
-#define ATTEMPTS 20000 /* to cover the unit's headway: far beyond any sound unit */
+#define ATTEMPTS 20000 /* to cover the unit's least_progress: far beyond any sound unit */
 #define ENDLESS_EVENTS "events keep firing with no time passing: each event must end the condition that fires it"
 
 static void add_to_message(tf_run *run, const char *format, va_list arguments)
@@ -166,7 +166,7 @@ TF_SHARED int tf_step(const tf_unit *unit, double *memory, double *kept, tf_run 
             tf_call(unit, unit->fire, memory, run);
         }
         if (++attempts <= ATTEMPTS) continue;
-        if (now - milestone >= unit->headway)
+        if (now - milestone >= unit->least_progress)
             attempts = 0, milestone = now;
         else if (failed_check(unit, memory, run, 0)) /* a slow state can creep along its limit */
             return 1;

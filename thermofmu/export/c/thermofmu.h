@@ -57,7 +57,7 @@ typedef struct {
     int size, written; /* start, observe, fire and advance give all slots from `written` on */
     int time, step, tolerance, status, elapsed;
     int states, first_derivative; /* the states begin at `written` */
-    double headway;
+    double least_progress;
     tf_function *start, *observe, *fire, *diagnose, *indicators, *slopes;
     int parameters;     /* they come first in the vector */
     tf_function *prepare; /* gives the constants: whatever `advance` needs that follows from the parameters alone */

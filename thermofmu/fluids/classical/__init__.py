@@ -1,1 +1,4 @@
-"""The classical equations of state. `get_fluid("soave:R22")` makes a unit's fluid of one."""
+"""The classical equations of state, with the correlations and regressions that give their constants.
+
+`get_fluid("soave:R22")` makes a unit's fluid of one.
+"""

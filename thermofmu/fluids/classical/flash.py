@@ -9,7 +9,7 @@ from ...model.checks import is_symbolic, unchecked
 from ...model.maths import Real, absolute, both, clamp, either, exp, maximum, minimum, negate, require, where
 from ..source import Point
 from ..states import ON_THE_LINE, Evaluator, FluidState, Saturation, outside_range, single_phase, wet_state
-from ..tabulated import Tabulated
+from ..tables.tabulated import Tabulated
 from .equation import root
 from .sources import EqualGibbs, Gas, Hybrid
 

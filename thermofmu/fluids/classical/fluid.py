@@ -8,9 +8,9 @@ import numpy as np
 
 from ...model.errors import InputError, SimulationError, nearest
 from ...model.maths import Real, exp
-from ..fluid import Fluid
 from ..states import FluidState, Saturation
-from ..tabulated import Tabulated
+from ..tables.tabulated import Tabulated
+from ..working_fluid import Fluid
 from .correlations import FITS, Correlation, perelshtein
 from .equation import Equation
 from .equations import EQUATIONS
@@ -80,8 +80,8 @@ def _shared(name: str) -> ClassicalFluid:
 
 def _source(name: str, equation: Equation, options: dict[str, Any]) -> Gas:
     s, fitted = equation.substance, options.keys() & {"ln_ps", "rho_liquid"}
-    usual = "fits" if fitted or isinstance(equation, Steam) else "gibbs" if equation.condenses else "none"
-    kind = options.get("saturation", usual)
+    default = "fits" if fitted or isinstance(equation, Steam) else "gibbs" if equation.condenses else "none"
+    kind = options.get("saturation", default)
     if (fitted and kind != "fits") or ("T_wet" in options and kind in ("none", "gibbs")):
         raise InputError(f"ln_ps, rho_liquid and T_wet belong to a fitted line. Remove them, or saturation={kind}.")
     coldest = min(s.T_min, COLDEST_GAS * s.Tc) if kind == "none" else s.T_min

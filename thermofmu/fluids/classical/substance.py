@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from ...model.errors import InputError, nearest
+from ..constants import GAS_CONSTANT
 from ..coolprop import CoolPropSource
-from ..fluid import GAS_CONSTANT
 from ..names import coolprop_name, display_name
-from ..regression import regress
 from . import printed
 from .correlations import perelshtein
 from .powers import Powers, weighted
+from .regression import regress
 
 T_DATUM = 298.15
 #: An equation that is used as a gas alone reaches down to this share of Tc.

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
 from ...model.errors import InputError, nearest
-from ..expressions import Expression
-from ..machine import Machine
-from ..wiring import owner
+from ..assembly.machine import Machine
+from ..assembly.wiring import owner
+from ..scenario.expressions import Expression
 
 
 class Boundary:

@@ -5,8 +5,8 @@ from xml.etree.ElementTree import Element, SubElement, parse
 
 from ...export.c_unit import Slot
 from ...export.description import ANNOTATION_VERSION, header, number_texts, unit_definitions
-from ..machine import Machine
-from ..wiring import owner
+from ..assembly.machine import Machine
+from ..assembly.wiring import owner
 from .boundary import Boundary
 from .vector import Vector
 

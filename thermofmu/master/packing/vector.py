@@ -7,10 +7,10 @@ from typing import Any
 
 from ...export.c_unit import Slot, slots_of
 from ...model.errors import InputError
-from ..exchange import averages
-from ..expressions import Expression
-from ..machine import Machine, Part
-from ..wiring import owner
+from ..assembly.machine import Machine, Part
+from ..assembly.wiring import owner
+from ..run.python_loop import averages
+from ..scenario.expressions import Expression
 from .boundary import Boundary
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.quantities import check_bounds
-from ..document import Node
+from ..scenario.document import Node
 from .course import Course
 from .targets import Targets
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.errors import nearest
-from ..document import Node
-from ..interface import Signal
+from ..fmi.interface import Signal
+from ..scenario.document import Node
 from .events import spans
 
 KINDS = ("stuck", "offset", "gain", "noise")

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...model.errors import InputError
 from ...model.quantities import check_bounds
-from ..document import Node
+from ..scenario.document import Node
 from .course import Course
-from .table import Column, Table
+from .csv_table import Column, Table
 from .targets import Targets
 
 

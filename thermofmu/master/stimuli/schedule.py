@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.errors import InputError
 from ...model.quantities import check_bounds
-from ..expressions import Expression
+from ..scenario.expressions import Expression
 from .course import Course
 from .events import Events
 from .faults import Fault, read_faults
@@ -18,7 +18,7 @@ from .recorded import recorded_courses
 from .targets import Targets
 
 if TYPE_CHECKING:
-    from ..machine import Machine
+    from ..assembly.machine import Machine
 
 
 class Schedule:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from ...model.errors import InputError, nearest
-from ..interface import Signal
-from ..scenario import Scenario
+from ..fmi.interface import Signal
+from ..scenario.definition import Scenario
 
 
 class Targets:

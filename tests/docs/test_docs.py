@@ -1,0 +1,143 @@
+"""The manual's commands and examples work, its links lead somewhere, and what it names exists."""
+
+import pkgutil
+import re
+import runpy
+from contextlib import ExitStack
+
+import pytest
+
+import thermofmu
+from support import ROOT, manual
+from support.manual import FENCED, PAGES, Reader, Step, steps
+from thermofmu.cli.main import VERBS, main
+
+WRITTEN = [page for page in PAGES if page.parent.name != "units"]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def follow(page, text=None):
+    with ExitStack() as cleanup:
+        reader = Reader(page, cleanup)
+        for step in steps(text or text_of(page)):
+            reader.follow(step)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", WRITTEN, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_a_reader_can_follow(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow(page)
+
+
+def test_every_kind_of_example_is_found():
+    page = """Use `thermofmu run`, as in `thermofmu run SCENARIO` or `thermofmu describe
+nozzle`. Save this as `a.toml`:\n\n```toml\na = 1\n```\n
+Add this to `a.toml`:\n\n```toml\nb = 2\n```\n
+```sh\n# a remark\nls && thermofmu list \\\n--help\n```\n
+    thermofmu build cabinet\n\n```python\nx = 1\n```\n\n```text\nthermofmu fly\n```\n"""
+    assert steps(page) == [
+        Step("command", "thermofmu describe nozzle"),
+        Step("save", "a = 1\n", "a.toml"),
+        Step("add", "b = 2\n", "a.toml"),
+        Step("command", "ls"),
+        Step("command", "thermofmu list --help"),
+        Step("command", "thermofmu build cabinet"),
+        Step("python", "x = 1\n"),
+    ]
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        "```sh\nthermofmu describe nothing\n```",
+        "```python\nprint(1)  # 2\n```",
+        "```toml\nversion = 1\n```",
+        "Run `python benchmarks/nothing.py`.",
+    ],
+)
+def test_a_wrong_example_is_noticed(wrong, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(AssertionError):
+        follow(PAGES[0], wrong)
+
+
+def test_every_saved_file_is_used_and_every_exemption_needed():
+    commands = []
+    for page in WRITTEN:
+        todo = steps(text_of(page))
+        commands += [step.text for step in todo if step.action == "command"]
+        for number, step in enumerate(todo):
+            assert not step.file or any(step.file in later.text for later in todo[number + 1 :]), (page.name, step.file)
+    assert all(any(command.startswith(start) for command in commands) for start in manual.EXEMPT)
+
+
+@pytest.mark.parametrize("target", ["python", "reference"])
+def test_the_first_unit_holds_its_pressure(tmp_path, target):
+    for step in steps(text_of(ROOT / "docs" / "writing-a-unit.md")):
+        if step.file:
+            (tmp_path / step.file).write_text(step.text, encoding="utf-8")
+    result = thermofmu.run(tmp_path / "boiler.toml", target=target)
+    assert result.metrics["peak"] == pytest.approx(8, rel=2e-3)
+    assert set(result["boiler.heating"][result.time > 300]) == {0, 1}
+    assert max(result.audit["mass_error"], result.audit["energy_error"]) < 1e-9
+
+
+def test_the_unit_pages_are_current():
+    wanted = runpy.run_path(str(ROOT / "docs" / "unit_pages.py"))["pages"]()
+    found = {page.name: text_of(page) for page in PAGES if page not in WRITTEN}
+    stale = sorted(name for name in wanted.keys() | found.keys() if wanted.get(name) != found.get(name))
+    assert not stale, "Run `python docs/unit_pages.py`, and commit docs/units."
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", FENCED.sub("", text_of(page)), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def links(page):
+    for path, anchor in re.findall(
+        r"(?<!\\)\[[^\]]*\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", FENCED.sub("", text_of(page))
+    ):
+        yield (page.parent / path).resolve() if path else page, anchor
+
+
+def test_links_and_their_anchors():
+    broken = [
+        f"{page.name}: {target.name}#{anchor}"
+        for page in PAGES
+        for target, anchor in links(page)
+        if not target.exists() or (anchor and anchor not in anchors(target))
+    ]
+    assert broken == []
+
+
+def test_the_index_has_every_page():
+    index = ROOT / "docs" / "README.md"
+    assert set(WRITTEN) - {target for target, _ in links(index)} == {ROOT / "README.md", index}
+
+
+def test_the_options_that_the_guides_name_exist(capsys):
+    for verb in VERBS:
+        with pytest.raises(SystemExit):
+            main([verb, "--help"])
+    known = set(re.findall(r"--[a-z-]+", capsys.readouterr().out))
+    for page in WRITTEN:
+        text = text_of(page)
+        if "benchmarks/" not in text:  # whose scripts have options of their own
+            assert set(re.findall(r"`(--[a-z-]+)", text)) <= known, page.name
+
+
+def test_the_modules_and_functions_that_are_named_exist():
+    names = {name for page in WRITTEN for name in re.findall(r"`(thermofmu(?:\.\w+)+)[`(]", text_of(page))}
+    assert all(map(pkgutil.resolve_name, names - {"thermofmu.fmu"}))  # which is a logger
+
+
+def test_the_tests_that_the_validation_names_exist():
+    sources = "".join(map(text_of, (ROOT / "tests").rglob("test_*.py")))
+    named = set(re.findall(r"`(test_\w+)`", text_of(ROOT / "docs" / "validation.md")))
+    assert named and named - set(re.findall(r"def (test_\w+)", sources)) == set()

@@ -1,0 +1,4 @@
+"""One FMU, whoever made it: its archive, its description, its units of measure and its functions.
+
+Nothing here knows of a scenario.
+"""

@@ -1,1 +1,0 @@
-"""Other tools' FMUs: reading them as they come, mapping their signals, and running them."""
