@@ -33,7 +33,7 @@ def build(
     a native FMU, among linux64, win64 and darwin64; the default is this machine's. An up-to-date file is left alone.
     """
     from ..export.building import BUILD_TARGETS, Request, build_ahead, cached_fmu, choices_for
-    from ..master.run.simulation import check_target
+    from ..master.run.targets import check_target
     from ..report.files import output_folder
 
     check_target(target, BUILD_TARGETS)
@@ -86,7 +86,7 @@ def export_scenario(
     from ..export.building import BUILD_TARGETS
     from ..master.assembly.machine import Machine
     from ..master.run.cosimulation import start_values
-    from ..master.run.simulation import check_target
+    from ..master.run.targets import check_target
     from ..master.scenario.reader import read_scenario
     from ..report.files import output_folder
 

@@ -32,7 +32,7 @@ def map_compressor(
     *,
     fluid: str | None = None,
     set: Mapping[str, Any] | None = None,
-    target: str = "native",
+    target: str | None = None,
     standard: str = "EN12900",
     check: int = 40,
     progress: bool | None = None,
@@ -42,10 +42,11 @@ def map_compressor(
     `out` ends in .py for the unit file, in .fmu for that and its FMU, or in .csv for the ten coefficients to
     `standard`. `set` takes the compressor's parameters and choices, and the conditions: T_evap_min, T_evap_max,
     T_cond_min, T_cond_max, T_suction or superheat, T_liquid or subcooling, and T_wall. `target` is that of the runs
-    and of the FMU. A map is compared with the resolved model at `check` random points.
+    and of the FMU: by default native where there is a C compiler, else python. A map is compared with the resolved
+    model at `check` random points.
     """
     from ..export.building import BUILD_TARGETS
-    from ..master.run.simulation import check_target
+    from ..master.run.targets import check_target, fastest_target
     from ..report.files import output_folder
     from ..studies.refrigeration import make_map, ratings
     from ..studies.refrigeration.catalogue_file import read_catalogue
@@ -53,6 +54,7 @@ def map_compressor(
     from ..studies.refrigeration.envelope import NAMES
     from .building import build
 
+    target = target or fastest_target()
     check_target(target, BUILD_TARGETS)
     written_to, path = ratings.standard_named(standard), _text_file(source, Path(out))
     settings, done = {**(set or {}), **({"fluid": fluid} if fluid else {})}, Mapped([path])

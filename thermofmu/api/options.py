@@ -16,14 +16,14 @@ def paths(files: Files) -> list[Path]:
 
 def case_of(scenario: str | Path, options: dict[str, Any]) -> "Case":
     """Takes the options of a run out of `options`."""
-    from ..export.toolchain import has_compiler
     from ..master.monitors.settling import residual_of
     from ..master.run.case import Case
-    from ..master.run.simulation import check_target
+    from ..master.run.targets import check_target, fastest_target
     from ..master.scenario.parameter_file import read_parameters
     from ..master.swap.swapping import pairs
 
-    check_target(target := options.pop("target", None) or ("native" if has_compiler() else "python"))
+    target = options.pop("target", None) or fastest_target()
+    check_target(target)
     isolate = options.pop("isolate", False)
     return Case(
         scenario,

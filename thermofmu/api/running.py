@@ -10,6 +10,7 @@ from ..model.errors import AssertionsFailedError, InputError, SimulationError
 from .options import case_of
 
 if TYPE_CHECKING:
+    from ..master.run.checkpoint import Checkpoint
     from ..master.run.simulation import Controls
     from ..master.swap.swapping import Files
     from ..report.result import Result
@@ -23,7 +24,7 @@ def run(
     step: float | str | None = None,
     interval: float | str | None = None,
     tolerance: float | str | None = None,
-    target: str = "python",
+    target: str | None = None,
     out: str | Path | None = None,
     progress: bool | None = None,
     inputs: str | Path | Iterable[str | Path] = (),
@@ -47,6 +48,9 @@ def run(
     long as the result does. `progress` shows a bar, by default on a terminal only. `parameters` are files of
     values, as `fit` writes them, which `set` overrules. `until_settled` ends the run once its cycles repeat.
 
+    `target` is python, native or reference. By default it is native where there is a C compiler, and python
+    elsewhere. A resumed run stays on the target that wrote its checkpoint.
+
     `inputs` are CSV files that drive the variables of their columns. `realtime` holds the run to the clock, at so
     many simulated seconds per second, and `overrun` is then catch-up, slip or stop. `checkpoint` saves the run into
     `out` at its end, and, if it is a time, that often; `resume` goes on from such a file or folder. `junit` is a file
@@ -60,6 +64,7 @@ def run(
     Ctrl-C KeyboardInterrupt, after all files are written; each has the results so far as its `result`.
     """
     from ..master.assembly.machine import Machine
+    from ..master.run.checkpoint import Checkpoint
     from ..report.files import output_folder
     from ..report.junit import write_junit
     from ..report.recording import record
@@ -67,19 +72,22 @@ def run(
     if junit:  # an earlier run's verdicts must never pass for this one's
         output_folder(Path(junit).parent)
         Path(junit).unlink(missing_ok=True)
+    saved = None if resume is None else Checkpoint(resume)
+    if not target and saved and saved.target == "python":  # a native one needs a compiler, as the default does
+        target = "python"
     options: dict[str, Any] = {"set": set, "parameters": parameters, "target": target, "until_settled": until_settled}
     options |= {"stop": stop, "step": step, "interval": interval, "tolerance": tolerance}
     case = case_of(scenario, options | {"inputs": inputs, "swap": swap, "map": map, "isolate": isolate})
     loaded = case.read()
-    controls = _controls(loaded.step, out, realtime, overrun, checkpoint, resume)
-    machine = Machine(loaded, target, case.isolate)
+    controls = _controls(loaded.step, out, realtime, overrun, checkpoint, saved)
+    machine = Machine(loaded, case.target, case.isolate)
     machine.warn()
     for name in sorted(case.set.keys() & machine.schedule.recorded):
         logging.getLogger("thermofmu.input").warning("An input file drives %s, and overrules the value set.", name)
     scratch = tempfile.TemporaryDirectory(prefix="thermofmu-") if out is None else None
     try:
         folder, again = Path(scratch.name if scratch else str(out)), case.read if compare and not scratch else None
-        result = record(machine, target, folder, scratch is None, progress, controls, again)
+        result = record(machine, case.target, folder, scratch is None, progress, controls, again)
     except BaseException:
         if scratch:
             scratch.cleanup()
@@ -100,14 +108,14 @@ def _controls(
     realtime: float | None,
     overrun: str,
     checkpoint: bool | float | str,
-    resume: str | Path | None,
+    resume: "Checkpoint | None",
 ) -> "Controls":
-    from ..master.run.checkpoint import CHECKPOINT, Checkpoint
+    from ..master.run.checkpoint import CHECKPOINT
     from ..master.run.pacing import Pacer
     from ..master.run.simulation import Controls
     from ..master.scenario.document import Node
 
-    controls = Controls(resume=None if resume is None else Checkpoint(resume))
+    controls = Controls(resume=resume)
     if realtime is not None and realtime is not False:
         controls.pacer = Pacer(step, float(realtime), overrun)
     elif overrun != "catch-up":

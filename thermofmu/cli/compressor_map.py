@@ -12,7 +12,7 @@ def _declare(parser: ArgumentParser) -> None:
     add("--out", required=True, metavar="FILE.fmu|FILE.py|FILE.csv", help="FMU and unit, the unit, or ten coefficients")
     add("--fluid", help="the refrigerant, such as R134a or isobutane")
     add_set(parser, "a parameter or choice of the compressor, or a condition such as T_evap_min=-35degC")
-    add("--target", default="native", help="native (the default), or python, which needs no compiler")
+    add("--target", help="python or native; default: native, or python if there is no C compiler")
     add("--standard", default="EN12900", help="of the coefficients that are written: EN12900 (the default) or AHRI540")
     add("--check", type=int, default=40, metavar="N", help="points at which a map is checked; default: 40")
 

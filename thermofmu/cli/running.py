@@ -12,12 +12,12 @@ ASSERTION_FAILED = 3
 
 def _declare(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add_run_options(parser, target="python")
+    add_run_options(parser)
     add("--interval", metavar="T", help="time between the rows of result.csv")
     add("--out", metavar="DIR", help="default: results/SCENARIO")
     add("--junit", metavar="FILE.xml", help="write the verdicts of the scenario's assertions")
     add("--checkpoint", nargs="?", const=True, default=False, metavar="T", help="save the run at its end, and every T")
-    add("--resume", metavar="DIR|FILE", help="go on from a checkpoint; give the other options as they were")
+    add("--resume", metavar="DIR|FILE", help="go on from a checkpoint, on its target; give the other options as before")
     add("--realtime", nargs="?", const=1.0, type=float, metavar="FACTOR", help="keep to the clock, or FACTOR times it")
     add("--overrun", default="catch-up", help="after a late step: catch-up (the default), slip or stop")
     add("--no-compare", dest="compare", action="store_false", help="after a swap, do not run the stock machine too")

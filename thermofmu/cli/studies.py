@@ -11,7 +11,7 @@ from .verb import Verb, add_run_options, settings
 
 def _shared(parser: ArgumentParser, vary: str = "", writes: bool = True) -> Callable[..., Any]:
     add = parser.add_argument
-    add_run_options(parser, target=None)
+    add_run_options(parser)
     if vary:
         add("--vary", action="extend", nargs="+", default=[], metavar="NAME=...", help=vary)
     if writes:

@@ -26,8 +26,8 @@ def add_structure(parser: ArgumentParser) -> None:
     add_set(parser, "another choice that is fixed at build")
 
 
-def add_run_options(parser: ArgumentParser, target: str | None) -> None:
-    """Those that `run` and the studies share. With no default target, that is native wherever there is a compiler."""
+def add_run_options(parser: ArgumentParser) -> None:
+    """Those that `run` and the studies share."""
     add = parser.add_argument
     add("scenario", help="a built-in name, a .toml file or an .ssp file")
     add_set(parser)
@@ -38,7 +38,7 @@ def add_run_options(parser: ArgumentParser, target: str | None) -> None:
     )
     add("--step", metavar="T", help="communication step")
     add("--tolerance", metavar="X", help="relative tolerance inside the units; default: their own")
-    add("--target", default=target, help=f"python, native or reference; default: {target or 'native, with a compiler'}")
+    add("--target", help="python, native or reference; default: native, or python if there is no C compiler")
     add("--input", dest="inputs", action="append", default=[], metavar="FILE.csv", help="series that drive variables")
     add("--swap", action="append", metavar="UNIT=FILE.fmu", help="replace a unit: by an FMU, a .py file or a name")
     add("--map", action="append", metavar="[UNIT=]FILE.toml", help="how the FMU's variables match the unit's")

@@ -30,6 +30,7 @@ _ZIG_TARGETS = {
 # No fused multiply-add: it would round differently from one processor to the next.
 _FLAGS = ("-std=c99", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math")
 _EXTRA = 'the extra that brings one: pip install "thermofmu[native]", or pip install ziglang'
+GET_A_COMPILER = f"Install gcc or clang, or {_EXTRA}."
 
 
 def platforms_of(names: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -57,7 +58,7 @@ def compilers(platform: str) -> list[list[str]]:
         zig = [sys.executable, "-m", "ziglang", "cc", "-g0", "-fno-sanitize=undefined"]
         return [[*zig, "-target", target] for target in _ZIG_TARGETS[platform]]
     if platform == HERE:
-        raise InputError(f"The native target needs a C compiler. Install gcc or clang, or {_EXTRA}.")
+        raise InputError(f"The native target needs a C compiler. {GET_A_COMPILER}")
     raise InputError(f"Building for {platform} here needs a cross compiler. Install {_EXTRA}.")
 
 

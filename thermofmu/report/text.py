@@ -41,7 +41,8 @@ def result_text(summary: dict[str, Any]) -> str:
         for name, m in summary["metrics"].items()
     ]
     errors = [f"{name} {balance['error']:.1e}" for name, balance in summary["audit"]["balances"].items()]
-    lines = [f"{summary['scenario']}: {summary['simulated_time']:g} s simulated in {summary['stepping_time']:.1f} s"]
+    times = f"{summary['simulated_time']:g} s simulated in {summary['stepping_time']:.1f} s"
+    lines = [f"{summary['scenario']}: {times} on the {summary['target']} target"]
     lines += [aligned(rows)] if rows else []
     lines += [unsettled_note(summary), f"Relative error of the balances: {', '.join(errors) or 'no unit declares one'}"]
     for name, balance in summary["audit"]["balances"].items():

@@ -14,6 +14,7 @@ from ..assembly.machine import Machine
 from ..fmi.interface import Signal
 from .python_loop import AnyInstance, Steps, averages, connected_inputs, taps
 
+LOOP_SOURCE = Path(__file__).with_name("loop.c")
 _PATIENCE = 0.02  # seconds of work between two chances for Ctrl-C
 
 
@@ -41,13 +42,13 @@ class _Unit(ctypes.Structure):
 
 
 class CompiledLoop:
-    """Gives the same numbers as `exchange.Loop`. It calls back into Python for the instances that need that."""
+    """Gives the same numbers as `python_loop.Loop`. It calls back into Python for the instances that need that."""
 
     def __init__(self, machine: Machine, instances: Sequence[AnyInstance], bus: np.ndarray) -> None:
         self._machine, self._instances, self._bus = machine, instances, bus
         self._buffers: list[np.ndarray] = []
         self._units = (_Unit * len(instances))(*map(self._unit, instances))
-        self._take_steps = ctypes.CDLL(str(cached_library(Path(__file__).with_name("loop.c")))).take_steps
+        self._take_steps = ctypes.CDLL(str(cached_library(LOOP_SOURCE))).take_steps
         self._take_steps.argtypes = (*(c_void_p, c_int) * 3, c_void_p, c_longlong, c_int, c_double, c_void_p)
         self._batch = 1
 

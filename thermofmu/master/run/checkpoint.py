@@ -1,6 +1,7 @@
 """Saves a run so that another can go on from there: a zip archive of the FMUs' states and the master's own."""
 
 import json
+import re
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,6 +14,7 @@ from ..assembly.machine import Machine
 CHECKPOINT = "checkpoint.zip"
 CHECKPOINT_VERSION = 1
 _LARGEST = 1 << 30  # bytes, unpacked
+_PADDED = re.compile(rb'": \d\.\d{15}0e[+-]')
 
 
 class Keeper(Protocol):
@@ -46,6 +48,7 @@ def write_checkpoint(path: Path, machine: Machine, states: Mapping[str, bytes], 
     content = {
         "version": CHECKPOINT_VERSION,
         "scenario": machine.scenario.name,
+        "target": machine.target,
         "identity": _identity(machine),
         "kept": {name: keeper.saved() for name, keeper in keepers.items()},
     }
@@ -79,6 +82,12 @@ class Checkpoint:
             raise InputError(
                 f"{self.path} has format version {self._content['version']}. Upgrade thermofmu to read it."
             )
+
+    @property
+    def target(self) -> str:
+        """The one that wrote it. The first release did not say, but only C pads the digits of a state with zeros."""
+        padded = any(_PADDED.search(state) for state in self.states.values())
+        return self._content.get("target", "native" if padded else "python")
 
     def restore(self, machine: Machine, keepers: Mapping[str, Keeper]) -> None:
         """Give each keeper what it had, once the machine has started as it did then."""

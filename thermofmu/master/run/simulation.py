@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.errors import InputError, SimulationError, nearest
+from ...model.errors import InputError, SimulationError
 from ...model.version import __version__
 from ..assembly.blame import failure, refusal
 from ..assembly.machine import Machine
@@ -25,15 +25,10 @@ from .checkpoint import Checkpoint, Keeper, renewed, write_checkpoint
 from .companions import companions
 from .cosimulation import CoSimulation
 from .pacing import Pacer, in_background
+from .targets import check_target
 
 _LOGGER = logging.getLogger("thermofmu.input")
-TARGETS = ("python", "native", "reference")
 SUMMARY_VERSION = 1
-
-
-def check_target(target: str, targets: tuple[str, ...] = TARGETS) -> None:
-    if target not in targets:
-        raise InputError(f"There is no target '{target}' here. {nearest(target, targets)}")
 
 
 @dataclass

@@ -1,0 +1,27 @@
+"""The ways in which a machine can run, and the one that is taken when the user names none."""
+
+import logging
+
+from ...export.toolchain import GET_A_COMPILER, cached_library, has_compiler
+from ...model.errors import InputError, nearest
+from .c_loop import LOOP_SOURCE
+
+TARGETS = ("python", "native", "reference")
+
+
+def check_target(target: str, targets: tuple[str, ...] = TARGETS) -> None:
+    if target not in targets:
+        raise InputError(f"There is no target '{target}' here. {nearest(target, targets)}")
+
+
+def fastest_target() -> str:
+    """Native where C can be compiled. Otherwise python, with one line that says so."""
+    problem = f"No C compiler was found. {GET_A_COMPILER}"
+    if has_compiler():
+        try:
+            cached_library(LOOP_SOURCE)  # a compiler may be a stub, or lack its headers
+            return "native"
+        except InputError as error:
+            problem = str(error)
+    logging.getLogger("thermofmu.input").warning("Running on the python target, which is much slower. %s", problem)
+    return "python"
