@@ -59,7 +59,8 @@ def _dimensions(unit: str) -> dict[str, float]:
 
 
 @_kept
-def _is_angular(unit: str) -> bool:
+def is_angular(unit: str) -> bool:
+    """Whether it has an angle in it, as rpm has and 1/min has not."""
     return "radian" in str(_registry().Quantity(1.0, _parse(unit)).to_root_units().units)
 
 
@@ -105,7 +106,7 @@ def parse_value(given: object, unit: str, difference: bool = False) -> float:
         raise InputError(f"'{given}' cannot be converted to {unit if unit != '1' else 'a pure number'}.{hint}")
     factor, offset = to_si(written)
     if base_exponents(unit) == {"s": -1}:  # to Pint an angle is a pure number, but 1/s and Hz count whole turns
-        factor *= math.tau ** (_is_angular(unit) - _is_angular(written))
+        factor *= math.tau ** (is_angular(unit) - is_angular(written))
     # Rounded, or -20degC would lie a hair below a bound of 253.15 K.
     return float(f"{number * factor + (0.0 if difference else offset):.14g}")
 

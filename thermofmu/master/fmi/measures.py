@@ -6,13 +6,13 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from ...model.errors import InputError
-from ...model.quantities import _is_angular, base_exponents, to_si
+from ...model.quantities import base_exponents, is_angular, to_si
+from ...model.spellings import SPELLINGS
 
 BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
 Powers = tuple[float, ...]
 PURE: Powers = (0,) * len(BASES)
 _USUAL = ("1", "rad", "Pa", "K", "W", "J", "kg/s", "J/kg", "J/K", "W/K", "J/(kg.K)", "kg/m3", "m3/s", "1/s", "rad/s")
-_SPELLINGS = {"-": "1", "°C": "degC", "℃": "degC", "°F": "degF", "bara": "bar", "RPM": "rpm", "rev/min": "rpm"}
 
 
 class Measure(NamedTuple):
@@ -32,11 +32,11 @@ class Measure(NamedTuple):
 
 def named(unit: str) -> Measure:
     """The measure that a unit's name stands for."""
-    unit = _SPELLINGS.get(unit.strip(), unit.strip())
+    unit = SPELLINGS.get(unit.strip(), unit.strip())
     if unit in ("", "1", "bool"):
         return Measure(PURE)
     try:
-        powers = base_exponents(unit) | {"rad": int(_is_angular(unit))}
+        powers = base_exponents(unit) | {"rad": int(is_angular(unit))}
     except KeyError:  # a dimension that FMI lacks
         raise InputError(f"'{unit}' is not a physical unit.") from None
     return Measure(tuple(powers.get(base, 0) for base in BASES), *to_si(unit))

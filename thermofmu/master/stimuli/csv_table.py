@@ -4,36 +4,22 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ...model.errors import InputError
-from ...model.quantities import in_own_unit, looks_like_quantity, parse_value
+from ...model.quantities import in_own_unit, looks_like_quantity
+from ...model.spellings import spelling_for, split_heading, usual_spelling
 from ..scenario.document import read_text
 from .cells import Cell, decimal_mark, elapsed, is_number, is_time, number
 
 _Row = tuple[int, list[str]]  # the line's number, and its cells
 
-_DELIMITERS = ("\t", ";", "|", ",", " ")
 _TIME_NAMES = (
-    "time",
-    "timestamp",
-    "time stamp",
-    "datetime",
-    "date time",
-    "date/time",
-    "date_time",
-    "date",
-    "t",
-    "zeit",
-)
-_UNIT = re.compile(r"(.*?)\s*(?:\[([^][]*)\]|\((.*)\)|\s/\s*(\S.*)|\sin\s+(\S.*))")
-_SPELLINGS = {"": "", "-": "", "sec": "s", "secs": "s", "hrs": "h", "mins": "min"}
-_CELSIUS = re.compile(r"(?:deg\.? ?|[°ºo˚ø] ?)?([cf])|℃", re.IGNORECASE)
-_SHOUTED = ("s", "ms", "min", "h", "d", "K", "W", "kW", "Pa", "kPa", "bar", "g", "kg", "g/s", "kg/s", "rpm", "m", "mm")
+    "time", "timestamp", "time stamp", "datetime", "date time", "date/time", "date_time", "date", "t", "zeit",
+)  # fmt: skip
 _TRUTHS = {"yes": "true", "no": "false", "wahr": "true", "falsch": "false"}
 
 
@@ -93,8 +79,7 @@ class Table:
                 hint = "Use a decimal point, or semicolons between cells" if delimiter == "," else "Name every column"
                 raise InputError(f"{path}, line {at}: {len(cells)} cells under {len(headings)} headings. {hint}.")
         for i, heading in enumerate(headings):
-            match = None if heading.casefold() in self._names else _UNIT.fullmatch(heading)
-            name, unit = (match[1], next(x for x in match.groups()[1:] if x is not None)) if match else (heading, "")
+            name, unit = (heading, "") if heading.casefold() in self._names else split_heading(heading)
             unit = unit or re.sub(r"^[\[(](.*)[])]$", r"\1", "".join(units[i : i + 1]))
             cells_below = [Cell("".join(cells[i : i + 1]), f"{path}, line {at}") for at, cells in rows]
             yield Column(Cell(heading, f"{path}, line {line}"), name, unit.strip(), cells_below)
@@ -117,14 +102,18 @@ class Table:
 
     def values(self, column: Column, unit: str, difference: bool = False) -> np.ndarray:
         """A column in `unit`, which a bare number under a bare heading has already. An empty cell is NaN."""
-        written = "" if unit == "bool" else _spelled(column, unit)
+        written = "" if unit == "bool" else spelling_for(column.unit, unit)
+        if written is None:
+            raise column.heading.error(f"'{column.name}' takes {unit}, to which '{column.unit}' cannot be converted.")
         known: dict[str, float] = {"": np.nan}
         for cell in column.cells:
             if cell.text not in known:
                 bare = number(cell, self._mark)
                 text = _TRUTHS.get(cell.text.lower(), cell.text.replace(self._mark, "."))
+                if bare is not None:
+                    text = f"{bare!r} {written}".strip()
                 try:
-                    known[cell.text] = in_own_unit(text if bare is None else f"{bare!r}{written}", unit, difference)
+                    known[cell.text] = in_own_unit(text, unit, difference)
                 except InputError as error:
                     raise cell.error(f"under '{column.heading.text}', {error}") from None
         return np.array([known[cell.text] for cell in column.cells])
@@ -133,37 +122,28 @@ class Table:
 def _tells_time(column: Column) -> bool:
     """For a column of an unknown name: whether it has a unit of time, or holds clock times or dates."""
     first = column.cells[0].text
-    unit = _SPELLINGS.get(column.unit.lower(), column.unit.lower())
+    unit = usual_spelling(column.unit).lower()
     return unit in ("ms", "s", "min", "h", "d") or (is_time(first) and not is_number(first))
 
 
-def _spelled(column: Column, unit: str) -> str:
-    """The heading's unit as `parse_value` takes it after a number."""
-    written = _SPELLINGS.get(column.unit.lower(), column.unit)
-    if unit == "K" and (degrees := _CELSIUS.fullmatch(written)):
-        written = f"deg{(degrees[1] or 'C').upper()}"
-    if written in ("", unit):
-        return ""
-    # As written first, since mW is not MW.
-    for spelling in (written, *(known for known in (unit, *_SHOUTED) if known.lower() == written.lower())):
-        with suppress(InputError):
-            parse_value(f"1 {spelling}", unit)
-            return f" {spelling}"
-    raise column.heading.error(f"'{column.name}' takes {unit}, to which '{column.unit}' cannot be converted.")
-
-
-def _split(path: Path, names: Collection[str]) -> tuple[str, _Row, list[_Row]]:
-    """The delimiter, the header and the rows under it."""
+def readings(path: Path, delimiters: str) -> Iterator[tuple[str, list[_Row]]]:
+    """The rows that are not empty, as each delimiter in turn divides them, or the one that the file declares."""
     text = read_text(path)
     if text.startswith("PK") or "\0" in text:
         raise InputError(f"{path} is not a text file. In a spreadsheet, save it as CSV.")
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
-    for delimiter in [declared[1]] if declared else _DELIMITERS:
+    for delimiter in declared[1] if declared else delimiters:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
             rows = [(reader.line_num, cells) for row in reader if any(cells := [cell.strip() for cell in row])]
         except csv.Error as error:
             raise InputError(f"{path}, line {reader.line_num}: {error}. Check its quotation marks.") from None
+        yield delimiter, rows
+
+
+def _split(path: Path, names: Collection[str]) -> tuple[str, _Row, list[_Row]]:
+    """The delimiter, the header and the rows under it."""
+    for delimiter, rows in readings(path, "\t;|, "):
         if (place := _header_place(rows, names)) is not None:
             line, headings = rows[place]
             below = [(at, cells) for at, cells in rows[place + 1 :] if not cells[0].startswith("#")]
@@ -179,7 +159,7 @@ def _header_place(rows: list[_Row], known: Collection[str]) -> int | None:
         return len(cells) > 1 and not cells[0].startswith("#") and any(map(is_time, filled))
 
     def names_time(cells: list[str]) -> bool:
-        names = ((match[1] if (match := _UNIT.fullmatch(cell)) else cell).lstrip("# ").casefold() for cell in cells)
+        names = (split_heading(cell)[0].lstrip("# ").casefold() for cell in cells)
         return any(name in _TIME_NAMES or name in known for name in names)
 
     worded = [

@@ -1,7 +1,5 @@
 """Reads a compressor's catalogue from a CSV file: ten coefficients for each quantity, or a table of rating points."""
 
-import csv
-import io
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...fluids import get_fluid
-from ...master.scenario.document import read_text
 from ...master.stimuli.cells import Cell, decimal_mark, is_number, number
+from ...master.stimuli.csv_table import readings
 from ...model.errors import InputError, SimulationError, nearest
 from ...model.quantities import parse_value
+from ...model.spellings import spelling_for, split_heading, usual_spelling
 from ...physics.refrigeration.catalogue_compressor_base import TERMS, rating_polynomial
 from .envelope import NAMES, Envelope
 from .ratings import VERSION, Ratings, fit_polynomial, fitted, grid, standard_named, substituted
@@ -21,7 +20,6 @@ from .ratings import VERSION, Ratings, fit_polynomial, fitted, grid, standard_na
 _KEYS = ("version", "standard", "fluid", *NAMES)
 _NOTE = re.compile(rf"#*\s*({'|'.join(_KEYS)})\s*[:=]\s*(.+)", re.IGNORECASE)
 _REMARK = re.compile(r"#(?![A-Z/0]+[!?]|N/?[AV]$|#+$)")  # a spreadsheet's error value is none
-_HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\)|\s(?:in|/)\s+(.+))?")
 _COEFFICIENT = re.compile(r"[cC][ _]?(\d+)")
 #: Each quantity's SI unit, and its names in lower case with letters only.
 _QUANTITIES = {
@@ -32,8 +30,6 @@ _QUANTITIES = {
     "power": ("W", "p|pel|(input|electric)?power|power(input|consumption)"),
     "cop": ("1", "cop"),
 }
-_SPELLINGS = {"lbm/h": "lb/h", "lbs/h": "lb/h", "btu/h": "Btu/h", "btuh": "Btu/h", "watts": "W", "w": "W", "kw": "kW"}
-_SPELLINGS |= {"kg/h": "kg/h", "kg/s": "kg/s", "g/s": "g/s", "lb/h": "lb/h", "k": "K", "-": "", "w/w": "", "1": ""}
 
 
 class _Series(NamedTuple):
@@ -46,12 +42,10 @@ class _Series(NamedTuple):
 
 def _quantity(heading: str) -> tuple[str | None, str]:
     """Which quantity a heading names, and its unit."""
-    match = _HEADING.fullmatch(" ".join(heading.lstrip("# ").split()))
-    assert match
-    folded, unit = re.sub("[^a-z]", "", match[1].lower()), (match[2] or match[3] or match[4] or "").strip()
-    unit = _SPELLINGS.get(unit.lower().replace("/hr", "/h"), unit)
-    if degrees := re.fullmatch(r"(?:deg\.? ?|[°º˚] ?)?([cf])", unit, re.IGNORECASE):
-        unit = f"deg{degrees[1].upper()}"
+    words, written = split_heading(" ".join(heading.lstrip("# ").split()))
+    folded, unit = re.sub("[^a-z]", "", words.lower()), usual_spelling(written)
+    if unit == "1":
+        unit = ""
     return next((name for name, (_, names) in _QUANTITIES.items() if re.fullmatch(names, folded)), None), unit
 
 
@@ -62,16 +56,8 @@ def _is_header(cells: list[Cell]) -> bool:
 
 def _rows(path: Path) -> tuple[str, list[list[Cell]], int]:
     """The delimiter, the rows that are not empty, and the place of the header among them."""
-    text = read_text(path)
-    if text.startswith("PK") or "\0" in text:
-        raise InputError(f"{path} is not a text file. In a spreadsheet, save it as CSV.")
-    for delimiter in "\t;|,":
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            rows = [[Cell(x.strip(), f"{path}, line {reader.line_num}") for x in row] for row in reader]
-        except csv.Error as error:
-            raise InputError(f"{path}, line {reader.line_num}: {error}. Check its quotation marks.") from None
-        rows = [row for row in rows if any(cell.text for cell in row)]
+    for delimiter, lines in readings(path, "\t;|,"):
+        rows = [[Cell(text, f"{path}, line {at}") for text in cells] for at, cells in lines]
         if (place := next((i for i, row in enumerate(rows) if _is_header(row)), None)) is not None:
             return delimiter, rows, place
     raise InputError(
@@ -143,7 +129,7 @@ class _File:
         unit = unit or usual_unit
         if not unit and si != "1" and any(is_number(cell.text) for cell in cells):
             raise heading.error(f"'{heading.text}' has no unit. Write it like `{name} [{si.replace('K', 'degC')}]`.")
-        found = []
+        unit, found = spelling_for(unit, si) or unit, []
         for cell in cells:
             bare = number(cell, self._mark)
             try:
