@@ -4,7 +4,7 @@ import math
 import random
 
 from thermofmu.master.assembly.machine import Machine
-from thermofmu.studies.evaluation import Variable, variables_of
+from thermofmu.studies.evaluation import StudyVariable, variables_of
 
 RANGES = ("ordinary", "bounds")
 #: Simulated seconds, by the longest start of a scenario's name. The others run to their own stop.
@@ -57,28 +57,28 @@ def draw(machine: Machine, ranges: str, number: int, seed: int = 0) -> dict[str,
     return {name: round(value) if name in _COUNTS else float(f"{value:.6g}") for name, value in values.items()}
 
 
-def _own_parameters(machine: Machine, variables: dict[str, Variable]) -> list[Variable]:
+def _own_parameters(machine: Machine, variables: dict[str, StudyVariable]) -> list[StudyVariable]:
     """Those that follow from no others. A link's are left alone, or it would send to a port that is not its rig's."""
     families = machine.scenario.families
     family_of = {member: family for family in families for member in families.members(family)}
     names = (
-        f"{family_of.get(part.name, part.name)}.{name}"
-        for part in machine.parts.values()
-        if "host" not in part.interface.choices
-        for name, signal in part.interface.having("parameter").items()
-        if not (signal.boolean or name in part.formulas or name in part.derived)
+        f"{family_of.get(unit.name, unit.name)}.{name}"
+        for unit in machine.units.values()
+        if "host" not in unit.interface.choices
+        for name, signal in unit.interface.having("parameter").items()
+        if not (signal.boolean or name in unit.formulas or name in unit.derived)
     )
     return [variables[name] for name in sorted(variables.keys() & set(names))]
 
 
-def _ordinary(variable: Variable, chance: random.Random) -> float:
+def _ordinary(variable: StudyVariable, chance: random.Random) -> float:
     temperature = variable.unit == "K" and variable.value > 100
     reach = (1 if "." in variable.name else 10) if temperature else 0.2 * abs(variable.value)
     low = max(variable.value - reach, -math.inf if variable.min is None else variable.min)
     return chance.uniform(low, min(variable.value + reach, math.inf if variable.max is None else variable.max))
 
 
-def _anywhere(variable: Variable, chance: random.Random) -> float:
+def _anywhere(variable: StudyVariable, chance: random.Random) -> float:
     far = _UNBOUNDED * (abs(variable.value) or 1.0)
     low, high = -far if variable.min is None else variable.min, far if variable.max is None else variable.max
     if (way := chance.random()) < 0.1:

@@ -252,7 +252,7 @@ def test_any_machine_can_be_drawn(links):
 @pytest.mark.parametrize(("count", "ring"), [(5, True), (22, False)])
 def test_a_loop_and_a_long_chain_are_drawn_with_straight_wires(tmp_path, count, ring):
     machine = Machine(read_scenario(drains(tmp_path, count, ring=ring)))
-    diagram = Diagram(list(machine.parts), machine.wiring.joints)
+    diagram = Diagram(list(machine.units), machine.wiring.joints)
     check_drawing(diagram)
     assert all(len(wire.corners) == 2 for wire in diagram.wires)
     assert diagram.view[2] < 1120

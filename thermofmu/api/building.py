@@ -116,7 +116,7 @@ def export_scenario(
             from ..master.packing.ssp_writer import write_ssp
             from ..report.placement import place
 
-            cells = place(list(machine.parts), machine.wiring.joints)
+            cells = place(list(machine.units), machine.wiring.joints)
             asked = machine.scenario.parallel_step if step is None else machine.scenario.step
             write_ssp(machine, machine.archives(platforms), start, cells, asked, draft)
     return path

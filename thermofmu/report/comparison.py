@@ -27,17 +27,17 @@ def obstacle(machine: Machine, summary: dict[str, Any], controls: Controls) -> s
         return "the run has not reached its end."
     if controls.resume:
         return "the run was resumed from a checkpoint."
-    linked = any(part.source and b"thermofmu.links" in part.source.read_bytes() for part in machine.parts.values())
+    linked = any(unit.source and b"thermofmu.links" in unit.source.read_bytes() for unit in machine.units.values())
     return "a run in real time or against a rig is not repeated." if controls.pacer or linked else None
 
 
 def stock_machine(scenario: Scenario, swapped: Machine) -> Machine:
     """The scenario with its swaps undone, and without the settings that are for a newcomer alone."""
-    for name, part in swapped.parts.items():
-        if part.member.replaces:
-            scenario.members[name].replaces = part.member.replaces
-            scenario.members[name] = as_stock(scenario.members[name])
-            scenario.members[name].lenient = True
+    for name, unit in swapped.units.items():
+        if unit.entry.replaces:
+            scenario.entries[name].replaces = unit.entry.replaces
+            scenario.entries[name] = as_stock(scenario.entries[name])
+            scenario.entries[name].lenient = True
     return Machine(scenario, swapped.target, swapped.isolate)
 
 
@@ -63,7 +63,7 @@ def overlays(machine: Machine, stock: Machine, folder: Path, end: float) -> list
     shared: dict[object, str] = {}
     for name in sorted(machine.columns, key=lambda name: not machine.signals[name].mean):
         signal, (unit, _, key) = machine.signals[name], name.partition(".")
-        if machine.parts[unit].member.replaces and name in stock.columns and stock.signals[name].unit == signal.unit:
+        if machine.units[unit].entry.replaces and name in stock.columns and stock.signals[name].unit == signal.unit:
             shared[unit, key.rpartition(".")[2]] = name  # of two ports' like members, the later
     names = list(shared.values())[:_MOST_OVERLAYS]
     figures = _lines(machine, names, "Swapped", folder, end)

@@ -35,7 +35,7 @@ class Page:
     def write(self, folder: Path, summary: dict[str, Any], stock: Machine | None = None) -> None:
         """Write the report on the run whose result.csv is in the folder. `stock` is the machine before a swap."""
         machine = self._machine
-        boxes, joints = folded(list(machine.parts), machine.wiring.joints, machine.scenario.families)
+        boxes, joints = folded(list(machine.units), machine.wiring.joints, machine.scenario.families)
         write_page(
             "report.html",
             folder / REPORT,

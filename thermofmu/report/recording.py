@@ -41,7 +41,7 @@ def record(
     page, controls = Page(machine, plots) if with_report else None, controls or Controls()
     with sole_use(folder):
         summary, stock = _run(machine, target, folder, progress, controls), None
-        if read_again and any(part.member.replaces for part in machine.parts.values()):
+        if read_again and any(unit.entry.replaces for unit in machine.units.values()):
             try:
                 if reason := obstacle(machine, summary, controls):
                     raise InputError(reason)
@@ -93,11 +93,11 @@ def _run(machine: Machine, target: str, folder: Path, progress: bool | None, con
 
 def _annotate(summary: dict[str, Any], machine: Machine) -> None:
     summary["notes"] = [*machine.notes, *filter(None, [summary["ringing"]])]
-    for name, part in machine.parts.items():
-        if texts := (part.adaptation.texts if part.adaptation else {}) | part.texts | part.last_texts:
+    for name, unit in machine.units.items():
+        if texts := (unit.adaptation.texts if unit.adaptation else {}) | unit.texts | unit.last_texts:
             summary["units"][name]["texts"] = texts
-        if part.member.replaces:
-            summary["units"][name]["replaces"] = part.member.replaces.value
+        if unit.entry.replaces:
+            summary["units"][name]["replaces"] = unit.entry.replaces.value
 
 
 def _write(summary: dict[str, Any], path: Path) -> None:

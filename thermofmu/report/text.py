@@ -15,8 +15,8 @@ def scenario_page(scenario: Scenario) -> str:
         for name, p in scenario.parameters.items()
     ]
     units = [
-        [name, member.model.value, ", ".join(f"{key} = {node.value}" for key, node in member.settings.items())]
-        for name, member in scenario.members.items()
+        [name, entry.model.value, ", ".join(f"{key} = {node.value}" for key, node in entry.settings.items())]
+        for name, entry in scenario.entries.items()
     ]
     metrics = [
         [name, *(str(node.get(key, "").value) for key in ("unit", "description"))]

@@ -46,7 +46,7 @@ class Outcome:
         return _UNSETTLED in self.reason
 
 
-class Variable(NamedTuple):
+class StudyVariable(NamedTuple):
     """Something that a study can vary. A text or a structural choice has no unit."""
 
     name: str
@@ -67,17 +67,19 @@ def job_of(case: Case, values: Mapping[str, Any] | None = None, **options: Any) 
         return Outcome("failed", str(error))
 
 
-def variables_of(machine: Machine) -> dict[str, Variable]:
+def variables_of(machine: Machine) -> dict[str, StudyVariable]:
     """All that `--set` takes."""
     scenario = machine.scenario
-    found = {name: Variable(name, p.unit, p.value, False, *p.bounds) for name, p in scenario.parameters.items()}
+    found = {name: StudyVariable(name, p.unit, p.value, False, *p.bounds) for name, p in scenario.parameters.items()}
     owners = {family: scenario.families.members(family)[0] for family in scenario.families}
-    for owner, member in (owners | {name: name for name in machine.parts}).items():
-        part = machine.parts[member]
-        found |= {f"{owner}.{key}": Variable(f"{owner}.{key}", None, value) for key, value in part.member.build.items()}
-        for key, value in part.values.items():
-            signal, name = part.interface.signals[key], f"{owner}.{key}"
-            found[name] = Variable(name, signal.unit, value, signal.difference, signal.min, signal.max)
+    for owner, member in (owners | {name: name for name in machine.units}).items():
+        unit = machine.units[member]
+        found |= {
+            f"{owner}.{key}": StudyVariable(f"{owner}.{key}", None, value) for key, value in unit.entry.build.items()
+        }
+        for key, value in unit.values.items():
+            signal, name = unit.interface.signals[key], f"{owner}.{key}"
+            found[name] = StudyVariable(name, signal.unit, value, signal.difference, signal.min, signal.max)
     return found | {name: found[name]._replace(recorded=True) for name in machine.schedule.recorded}
 
 

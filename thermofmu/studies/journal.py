@@ -36,10 +36,10 @@ def fingerprint(case: Case, machine: Machine, texts: Iterable[Mapping[str, str]]
     jobs = [job_of(case, values) for values in texts]
     variants = [scenario, *(job.scenario for job in jobs if isinstance(job, Job))]
     files = {key_of(path) for variant in variants for _, path in file_nodes(variant)}
-    models = {member.model.value for variant in variants for member in variant.members.values()}
+    models = {entry.model.value for variant in variants for entry in variant.entries.values()}
     files |= {key_of(path) for name, path in unit_files().items() if name in models}
     files |= {key_of(Path(case.scenario))} if scenario.links is not None else set()  # an SSP has its values inside
-    guids = [part.interface.guid for part in machine.parts.values()]
+    guids = [unit.interface.guid for unit in machine.units.values()]
     return digest(
         json.dumps([given, sorted(files), guids], sort_keys=True, default=str),
         library_digest(("master/*.py", "physics/*.py", "fluids/*.py"), ()),

@@ -12,7 +12,7 @@ from ..master.scenario.document import Node
 from ..master.stimuli.csv_table import Column, Table
 from ..model.errors import nearest
 from ..model.quantities import in_own_unit
-from .evaluation import Variable, metrics_of, variables_of
+from .evaluation import StudyVariable, metrics_of, variables_of
 from .least_squares import Measured
 
 FITTED = "fitted"
@@ -100,7 +100,7 @@ def read_points(path: Path, machine: Machine, trials: list[Trial], label: str) -
     return sources
 
 
-def _setting(table: Table, column: Column, variable: Variable) -> list[Any]:
+def _setting(table: Table, column: Column, variable: StudyVariable) -> list[Any]:
     if variable.unit is None:
         return [cell.text or None for cell in column.cells]
     return [None if np.isnan(x) else x for x in table.values(column, variable.unit, variable.difference).tolist()]

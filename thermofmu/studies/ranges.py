@@ -8,7 +8,7 @@ import numpy as np
 from ..master.scenario.document import Node
 from ..model.errors import InputError
 from ..model.quantities import check_bounds
-from .evaluation import Variable, named
+from .evaluation import StudyVariable, named
 
 #: By name: a text like "40g,50g", "40g:70g" or "40g:70g:7", or a sequence of values.
 Vary = Mapping[str, Any]
@@ -32,13 +32,13 @@ def _given(name: str, values: Any) -> tuple[Node, list[Any], bool]:
     return node, parts, spans
 
 
-def _numbers(node: Node, variable: Variable, parts: Sequence[Any]) -> list[float]:
+def _numbers(node: Node, variable: StudyVariable, parts: Sequence[Any]) -> list[float]:
     if variable.unit is None:
         raise node.error(f"{variable.name} is not a number, so it has no range. List its values, like A,B.")
     return [node.holding(part).number(variable.unit, variable.difference) for part in parts]
 
 
-def grid_values(vary: Vary, variables: Mapping[str, Variable]) -> dict[str, list[Any]]:
+def grid_values(vary: Vary, variables: Mapping[str, StudyVariable]) -> dict[str, list[Any]]:
     """A value out of bounds is let through, to become a failed point."""
     if not vary:
         raise InputError("Say what to vary, like --vary charge=40g,50g,60g.")
@@ -59,12 +59,12 @@ def grid_values(vary: Vary, variables: Mapping[str, Variable]) -> dict[str, list
 class Box(NamedTuple):
     """Bounds. Searches work in shares of them, from 0 to 1."""
 
-    variables: list[Variable]
+    variables: list[StudyVariable]
     low: np.ndarray
     high: np.ndarray
 
     @classmethod
-    def of(cls, vary: Vary, variables: Mapping[str, Variable]) -> "Box":
+    def of(cls, vary: Vary, variables: Mapping[str, StudyVariable]) -> "Box":
         if not vary:
             raise InputError("Say what to vary and within which bounds, like --vary charge=40g:70g.")
         chosen, bounds = [], []

@@ -15,9 +15,9 @@ _SHIPPED, _BUILT_IN = "shipped:", "built-in:"
 
 def file_nodes(scenario: Scenario) -> Iterator[tuple[Node, Path]]:
     """Each value that names a file, with that file."""
-    tables = (entry for key in ("inputs", "processes") for entry in scenario.document.get(key, {}).table().values())
-    nodes = [entry.table().get(key) for entry in (*tables, *scenario.input_files) for key in ("file", "script")]
-    nodes += [node for member in scenario.members.values() for node in (member.model, member.replaces, member.map)]
+    tables = (table for key in ("inputs", "processes") for table in scenario.document.get(key, {}).table().values())
+    nodes = [table.table().get(key) for table in (*tables, *scenario.input_files) for key in ("file", "script")]
+    nodes += [node for entry in scenario.entries.values() for node in (entry.model, entry.replaces, entry.map)]
     for node in {id(node): node for node in nodes if node}.values():
         path = (node.path.parent if node.path else Path()) / scenario.text(node)
         if node.value not in unit_files() and path.is_file():
@@ -53,8 +53,8 @@ def unpack(scenario: Scenario, contents: Mapping[str, bytes]) -> None:
             path.parent.mkdir(exist_ok=True)
             with atomically(path) as draft:
                 draft.write_bytes(content)
-    members = (node for member in scenario.members.values() for node in (member.model, member.replaces, member.map))
-    for node in (*_all_nodes(scenario.document), *(n for e in scenario.input_files for n in _all_nodes(e)), *members):
+    models = (node for entry in scenario.entries.values() for node in (entry.model, entry.replaces, entry.map))
+    for node in (*_all_nodes(scenario.document), *(n for e in scenario.input_files for n in _all_nodes(e)), *models):
         for mark, folder in ((_SHIPPED, cache_folder("shipped")), (_BUILT_IN, DATA)):
             if node and isinstance(node.value, str) and node.value.startswith(mark):
                 node.value = str(folder / node.value.removeprefix(mark))

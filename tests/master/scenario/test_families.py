@@ -39,12 +39,12 @@ def test_a_chain_is_written_out(tmp_path):
     assert [joint[:2] for joint in machine.wiring.joints[3:]] == [
         (f"link_{i}.outlet", f"block_{i + 1}.inlet") for i in (1, 2, 3)
     ]
-    blocks = [machine.parts[f"block_{i}"].values for i in (1, 2, 3, 4)]
+    blocks = [machine.units[f"block_{i}"].values for i in (1, 2, 3, 4)]
     assert [(b["T_start"], b["C"], b["leak"]) for b in blocks] == [
         (85, 50, 0.5), (95, 100, 7), (105, 100, 1.5), (115, 100, 2),
     ]  # fmt: skip
-    assert [machine.parts[f"link_{i}"].values["G"] for i in (1, 2, 3)] == [1, 2, 9]
-    assert machine.parts["block_2"].formulas["T_max"](machine.constants) == 914
+    assert [machine.units[f"link_{i}"].values["G"] for i in (1, 2, 3)] == [1, 2, 9]
+    assert machine.units["block_2"].formulas["T_max"](machine.constants) == 914
 
 
 @pytest.mark.parametrize(

@@ -107,6 +107,6 @@ def test_mistakes_in_plots_are_named(tmp_path, old, new, message):
 
 def test_like_members_share_a_box(tmp_path):
     machine = Machine(read_scenario(rod(tmp_path)))
-    boxes, joints = folded(list(machine.parts), machine.wiring.joints, machine.scenario.families)
+    boxes, joints = folded(list(machine.units), machine.wiring.joints, machine.scenario.families)
     assert {name: len(units) for name, units in boxes.items()} == {"block_1": 1, "block_2": 5, "link_1": 5, "link_6": 1}
     assert len(joints) == 4

@@ -22,9 +22,9 @@ def failure(machine: Machine, complaint: object) -> str:
 def _suspects(machine: Machine, complaint: str, at_start: bool) -> str:
     """Those that the complaint names, or else those of its unit, or else all. Empty if it is no unit's."""
     unit, _, text = complaint.partition(" at t = ")
-    if not (part := machine.parts.get(unit)):
+    if not (loaded := machine.units.get(unit)):
         return ""
-    scenario, formulas = machine.scenario, part.derived | part.formulas
+    scenario, formulas = machine.scenario, loaded.derived | loaded.formulas
     owners = [unit, *(family for family in scenario.families if unit in scenario.families.members(family))]
     reached = {}  # the unit's variables that each setting goes into
     for key in scenario.given:

@@ -8,18 +8,18 @@ from pathlib import Path
 from ...model.errors import InputError
 from ...model.quantities import check_bounds
 from ..fmi.interface import Interface, Signal
-from ..scenario.definition import Member
+from ..scenario.definition import UnitEntry
 from ..scenario.document import Node
 from ..scenario.expressions import Expression
 from ..swap.adaptation import Adaptation
 
 
 @dataclass
-class Part:
-    """One instance of an FMU."""
+class LoadedUnit:
+    """One unit of the machine, with its FMU unpacked and described."""
 
     name: str
-    member: Member
+    entry: UnitEntry
     interface: Interface
     archive: Path
     #: The unit's Python file, unless the scenario names a finished FMU.
@@ -48,7 +48,7 @@ class Part:
     def assign(self, name: str, value: float) -> None:
         """Set a value, within its bounds."""
         signal = self.interface.signals[name]
-        with self.member.settings[name].blamed():
+        with self.entry.settings[name].blamed():
             check_bounds(f"{self.name}.{name}", value, signal.unit, signal.min, signal.max)
             signal.check_whole(f"{self.name}.{name}", value)
         self.values[name] = value

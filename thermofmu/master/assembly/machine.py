@@ -16,11 +16,11 @@ from ..scenario.document import Node
 from ..scenario.expressions import GATHERING, Expression
 from ..stimuli.schedule import Schedule
 from ..swap import swapping
-from .loaded_unit import Part
-from .loading import load_parts
+from .loaded_unit import LoadedUnit
+from .loading import load_units
 from .wiring import Wiring, owner
 
-__all__ = ["Machine", "Part"]
+__all__ = ["LoadedUnit", "Machine"]
 
 
 class Machine:
@@ -30,38 +30,38 @@ class Machine:
         """With `isolate`, finished FMUs run in child processes, and each call of one may take so many seconds."""
         self.scenario, self.target, self.isolate = scenario, target, isolate
         _check_parameter_units(scenario)
-        self.parts = load_parts(scenario, target)
+        self.units = load_units(scenario, target)
         self.signals = {
-            f"{part.name}.{name}": signal
-            for part in self.parts.values()
-            for name, signal in part.interface.signals.items()
+            f"{unit.name}.{name}": signal
+            for unit in self.units.values()
+            for name, signal in unit.interface.signals.items()
         }
-        self.wiring = Wiring(scenario, {name: part.interface for name, part in self.parts.items()})
+        self.wiring = Wiring(scenario, {name: unit.interface for name, unit in self.units.items()})
         #: The place in a row of results of each output, and then of each variable that the schedule touches.
-        outputs = (f"{part.name}.{signal.name}" for part in self.parts.values() for signal in part.outputs)
+        outputs = (f"{unit.name}.{signal.name}" for unit in self.units.values() for signal in unit.outputs)
         self.columns = {name: column for column, name in enumerate(outputs)}
         self.names = {*scenario.numbers, *self.signals}
         for link in scenario.links or ():
-            part, name = self.parts[owner(link.target)], link.target.partition(".")[2]
+            unit, name = self.units[owner(link.target)], link.target.partition(".")[2]
             if (link.gain, link.offset) != (1, 0):
-                part.conversions[name] = link.gain, link.offset
+                unit.conversions[name] = link.gain, link.offset
             if link.start is not None:
-                part.starts[name] = link.start
+                unit.starts[name] = link.start
         #: What the user should know of how the machine is run.
         self.notes = self._notes()
         self.schedule = Schedule(self)
-        for part in self.parts.values():
-            self._settle(part)
+        for unit in self.units.values():
+            self._settle(unit)
         self.wiring.check_inputs(self.schedule.recorded)
         self.schedule.settle()
         self.columns |= {name: column for column, name in enumerate(self.schedule.names, len(self.columns))}
         #: Every unit has finished a step after each multiple of this many base steps.
-        self.common_steps = math.lcm(*(member.every for member in scenario.members.values()))
+        self.common_steps = math.lcm(*(entry.every for entry in scenario.entries.values()))
         self.steps = math.ceil(scenario.stop / (scenario.step * self.common_steps) * (1 - 1e-12)) * self.common_steps
 
     def _notes(self) -> list[str]:
-        notes = [f"{part.name}: {note}." for part in self.parts.values() for note in dict.fromkeys(part.notes)]
-        swapped = any(member.replaces for member in self.scenario.members.values())
+        notes = [f"{unit.name}: {note}." for unit in self.units.values() for note in dict.fromkeys(unit.notes)]
+        swapped = any(entry.replaces for entry in self.scenario.entries.values())
         if swapped and (gone := swapping.drop_what_is_gone(self.scenario, self.names)):
             notes.append(f"After the swap there is no {', '.join(gone)} for the metrics and the plots.")
         sources, step = self.wiring.sources, self.scenario.step
@@ -77,25 +77,25 @@ class Machine:
 
     def archives(self, platforms: tuple[str, ...]) -> dict[str, Path]:
         """Each unit's FMU, a native one having binaries for these platforms."""
-        for part in self.parts.values():
-            if part.conversions or (part.adaptation and part.adaptation.mapped):
-                raise InputError(f"{part.name} needs its signals mapped, which an export cannot carry. Leave it out.")
-        found = {part.archive: part.archive for part in self.parts.values()}
+        for unit in self.units.values():
+            if unit.conversions or (unit.adaptation and unit.adaptation.mapped):
+                raise InputError(f"{unit.name} needs its signals mapped, which an export cannot carry. Leave it out.")
+        found = {unit.archive: unit.archive for unit in self.units.values()}
         requests = {
-            part.archive: Request(part.source, part.member.build, "native", platforms)
-            for part in self.parts.values()
-            if part.source and (part.interface.folder / "sources").is_dir() and platforms != (HERE,)
+            unit.archive: Request(unit.source, unit.entry.build, "native", platforms)
+            for unit in self.units.values()
+            if unit.source and (unit.interface.folder / "sources").is_dir() and platforms != (HERE,)
         }
         build_ahead(requests.values())
         found |= {archive: cached_fmu(*request).archive for archive, request in requests.items()}
-        return {name: found[part.archive] for name, part in self.parts.items()}
+        return {name: found[unit.archive] for name, unit in self.units.items()}
 
-    def starting_order(self) -> list[Part]:
+    def starting_order(self) -> list[LoadedUnit]:
         """Units that others start from come first, then storage: if one of them fails, later values mean nothing."""
-        formulas = [formula for part in self.parts.values() for formula in part.formulas.values()]
+        formulas = [formula for unit in self.units.values() for formula in unit.formulas.values()]
         started_from = {owner(name) for formula in formulas for name in formula.names if name in self.columns}
         order = sorted(self.wiring.order, key=lambda name: name in started_from)
-        return [self.parts[name] for name in reversed(order)]
+        return [self.units[name] for name in reversed(order)]
 
     def expression(self, node: Node, reductions: tuple[str, ...] = ()) -> Expression:
         """An expression over this machine's variables and the scenario's parameters."""
@@ -126,48 +126,48 @@ class Machine:
     @property
     def constants(self) -> dict[str, float]:
         """Whatever an expression may name that no unit computes. What the schedule drives has its first value here."""
-        values = {f"{part.name}.{name}": value for part in self.parts.values() for name, value in part.values.items()}
+        values = {f"{unit.name}.{name}": value for unit in self.units.values() for name, value in unit.values.items()}
         return self.scenario.numbers | values
 
     def constant(self, name: str) -> float | None:
         """One of `constants`, or None, at a cost that does not grow with the machine."""
         unit, dot, variable = name.partition(".")
-        return self.parts[unit].values.get(variable) if dot else self.scenario.parameters[name].value
+        return self.units[unit].values.get(variable) if dot else self.scenario.parameters[name].value
 
-    def _settle(self, part: Part) -> None:
-        settable = part.interface.having("parameter", "input")
+    def _settle(self, unit: LoadedUnit) -> None:
+        settable = unit.interface.having("parameter", "input")
         for name, signal in settable.items():
-            if f"{part.name}.{name}" not in self.wiring.sources:
-                part.values[name] = signal.start or 0.0
-        for name, node in part.member.settings.items():
-            if name in part.interface.texts and part.interface.texts[name].settable:
-                part.texts[name] = node.of(str) if node.path else str(node.value)
+            if f"{unit.name}.{name}" not in self.wiring.sources:
+                unit.values[name] = signal.start or 0.0
+        for name, node in unit.entry.settings.items():
+            if name in unit.interface.texts and unit.interface.texts[name].settable:
+                unit.texts[name] = node.of(str) if node.path else str(node.value)
                 continue
-            if name not in settable and part.member.lenient:
+            if name not in settable and unit.entry.lenient:
                 continue
             if name not in settable:
-                raise node.error(_not_settable(part, name))
-            if name not in part.values:
-                source = self.wiring.sources[f"{part.name}.{name}"]
+                raise node.error(_not_settable(unit, name))
+            if name not in unit.values:
+                source = self.wiring.sources[f"{unit.name}.{name}"]
                 raise node.error(
-                    f"{part.name}.{name} is driven by {source}, so it cannot be set. Remove one of the two."
+                    f"{unit.name}.{name} is driven by {source}, so it cannot be set. Remove one of the two."
                 )
             signal, given = settable[name], node.value
             if signal.items and isinstance(given, str) and given not in self.names and not looks_like_quantity(given):
                 if given not in (items := dict(signal.items)):
-                    raise node.error(f"{part.name}.{name} has no value '{given}'. {nearest(given, items)}")
-                part.assign(name, items[given])
+                    raise node.error(f"{unit.name}.{name} has no value '{given}'. {nearest(given, items)}")
+                unit.assign(name, items[given])
                 continue
             if not isinstance(given, str) or not self._is_formula(given, signal):
-                part.assign(name, part.number(name, node))
+                unit.assign(name, unit.number(name, node))
                 continue
             formula = self.expression(node)
             self.check_unit(formula, Node(signal.unit, node.origin))
             if formula.names <= self.scenario.numbers.keys():
-                part.assign(name, float(formula(self.scenario.numbers)))
-                part.derived[name] = formula
+                unit.assign(name, float(formula(self.scenario.numbers)))
+                unit.derived[name] = formula
             else:
-                part.formulas[name] = formula
+                unit.formulas[name] = formula
 
     def _is_formula(self, text: str, signal: Signal) -> bool:
         """False for the mistakes that `parse_value` explains better, and for the words of a Boolean."""
@@ -199,8 +199,8 @@ def _dimension(unit: str) -> dict[str, int]:
     return {} if unit in ("", "1", "bool") else base_exponents(unit)
 
 
-def _not_settable(part: Part, name: str) -> str:
-    if name in part.interface.choices:
-        return f"'{name}' is fixed when {part.name} is built. Give it in the scenario, as build = {{ {name} = ... }}."
-    what = "computes" if name in part.interface.signals else "has no parameter or input"
-    return f"{part.name} {what} '{name}'. {nearest(name, part.interface.having('parameter', 'input'))}"
+def _not_settable(unit: LoadedUnit, name: str) -> str:
+    if name in unit.interface.choices:
+        return f"'{name}' is fixed when {unit.name} is built. Give it in the scenario, as build = {{ {name} = ... }}."
+    what = "computes" if name in unit.interface.signals else "has no parameter or input"
+    return f"{unit.name} {what} '{name}'. {nearest(name, unit.interface.having('parameter', 'input'))}"

@@ -38,7 +38,7 @@ class Wiring:
                     self._connect(*pair)
         for link in scenario.links or ():
             for end in (link.source, link.target):
-                with scenario.members[owner(end)].model.blamed():
+                with scenario.entries[owner(end)].model.blamed():
                     self._is_port(end)  # a unit that was swapped in may lack it
             self.sources[link.target] = link.source
             self.joints.append(Joint(link.source, link.target, "signal"))
@@ -148,15 +148,15 @@ class Wiring:
     def check_inputs(self, driven: Collection[str] = ()) -> None:
         """Refuse inputs that are neither connected, set, driven nor optional. In an SSP they keep their start."""
         for unit, interface in self._interfaces.items() if self._scenario.links is None else ():
-            member = self._scenario.members[unit]
+            entry = self._scenario.entries[unit]
             unset = [
                 f"{unit}.{name}"
                 for name, signal in interface.having("input").items()
-                if not (signal.optional or name in member.settings or f"{unit}.{name}" in self.sources)
+                if not (signal.optional or name in entry.settings or f"{unit}.{name}" in self.sources)
                 and f"{unit}.{name}" not in driven
             ]
             if unset:
-                raise member.model.error(
+                raise entry.model.error(
                     f"nothing drives {', '.join(unset)}. Connect each, or give it a value under `set`."
                 )
 
@@ -177,7 +177,7 @@ class Wiring:
             unit = next(unit for unit in needs if _reachable(unit, needs) <= _reachable(unit, feeds))
             order.append(unit)
             del needs[unit], feeds[unit]
-        return sorted(order, key=lambda unit: self._scenario.members[unit].every > 1)
+        return sorted(order, key=lambda unit: self._scenario.entries[unit].every > 1)
 
     def lag(self, name: str) -> int:
         """By how many base steps a unit's books on a flow trail the rows of results, once all have finished a step.
@@ -188,7 +188,7 @@ class Wiring:
             return int(self.order.index(owner(self.sources[name])) >= self.order.index(owner(name)))
         if self._signal(name).causality != "output":
             return 0
-        return 1 - self._scenario.members[owner(name)].every
+        return 1 - self._scenario.entries[owner(name)].every
 
 
 def _reachable(start: str, needs: Mapping[str, set[str]]) -> set[str]:

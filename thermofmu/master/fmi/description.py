@@ -19,7 +19,7 @@ _MOST_ELEMENTS = 100_000
 
 
 @dataclass(frozen=True)
-class Variable:
+class FmiVariable:
     """A scalar, or one element of an array. Its numbers are in its own unit."""
 
     name: str
@@ -104,7 +104,7 @@ class Description:
         marked = self.root.find("VendorAnnotations/Tool[@name='thermofmu']/Unit") is not None
         return marked and not (self.fmi3 or self.model_exchange)
 
-    def measure(self, variable: Variable) -> Measure | None:
+    def measure(self, variable: FmiVariable) -> Measure | None:
         """None for a real number whose unit is missing or cannot be understood."""
         if not variable.unit:
             return None if variable.type in FLOATS else Measure(PURE)
@@ -138,7 +138,7 @@ class Description:
             return None
         return number if math.isfinite(number) else None
 
-    def _variables(self, element: Element) -> Iterator[Variable]:
+    def _variables(self, element: Element) -> Iterator[FmiVariable]:
         name = element.get("name", "")
         typed = element if self.fmi3 else next((child for child in element if child.tag in _TYPES), element)
         if typed.tag not in _TYPES or not name or not element.get("valueReference", "").strip().isdecimal():
@@ -161,7 +161,7 @@ class Description:
         else:
             starts = [self._number(typed, "start", word) for word in typed.get("start", "").split()] or [None]
         for i, own_name in enumerate(elements):
-            yield Variable(
+            yield FmiVariable(
                 name=own_name,
                 reference=int(element.attrib["valueReference"]),
                 type=typed.tag,

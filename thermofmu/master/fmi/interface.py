@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...model.errors import InputError
 from .archives import unpack
-from .description import Description, Variable
+from .description import Description, FmiVariable
 
 __all__ = ["Interface", "PortInterface", "Signal", "signal_of", "unpack"]
 
@@ -90,7 +90,7 @@ class Interface:
         return {name: signal for name, signal in self.signals.items() if signal.causality in causalities}
 
 
-def signal_of(variable: Variable, note: Mapping[str, str] | None = None) -> Signal:
+def signal_of(variable: FmiVariable, note: Mapping[str, str] | None = None) -> Signal:
     """`note` is the variable's annotation."""
     note = note or {}
     return Signal(

@@ -14,22 +14,22 @@ class Boundary:
 
     def __init__(self, machine: Machine, without: Iterable[str], inputs: Iterable[str], outputs: Iterable[str]) -> None:
         self._machine, left_out = machine, set(without)
-        for name in sorted(left_out - machine.parts.keys()):
-            raise InputError(f"--without {name}: the scenario has no such unit. {nearest(name, machine.parts)}")
-        self.parts = {name: machine.parts[name] for name in machine.wiring.order if name not in left_out}
-        if not self.parts:
+        for name in sorted(left_out - machine.units.keys()):
+            raise InputError(f"--without {name}: the scenario has no such unit. {nearest(name, machine.units)}")
+        self.units = {name: machine.units[name] for name in machine.wiring.order if name not in left_out}
+        if not self.units:
             raise InputError("--without leaves no unit to export. Name fewer.")
         #: What drives each connected input that stays inside.
-        self.sources = {to: source for to, source in machine.wiring.sources.items() if owner(to) in self.parts}
+        self.sources = {to: source for to, source in machine.wiring.sources.items() if owner(to) in self.units}
         #: The outputs of units that are left out, which the host must now give.
         self.replaced = list(dict.fromkeys(source for source in self.sources.values() if owner(source) in left_out))
         self.inputs = set(inputs)
         #: The parameters and inputs that the scenario gives by a formula.
         self.formulas: dict[str, Expression] = {
-            f"{part.name}.{name}": formula
-            for part in self.parts.values()
-            for name, formula in (part.derived | part.formulas).items()
-            if f"{part.name}.{name}" not in self.inputs
+            f"{unit.name}.{name}": formula
+            for unit in self.units.values()
+            for name, formula in (unit.derived | unit.formulas).items()
+            if f"{unit.name}.{name}" not in self.inputs
         }
         #: Those formulas that follow the scenario's parameters during a run.
         self.live = {
@@ -47,7 +47,7 @@ class Boundary:
 
     def _check_input(self, name: str) -> None:
         machine = self._machine
-        own = [other for other, signal in machine.signals.items() if owner(other) in self.parts and signal.changeable]
+        own = [other for other, signal in machine.signals.items() if owner(other) in self.units and signal.changeable]
         choices = [*self.tunable, *self.replaced, *(other for other in own if other not in self.sources)]
         if name in choices:
             return
@@ -61,7 +61,7 @@ class Boundary:
         raise InputError(f"--inputs {name}: the scenario has no such parameter or input. {nearest(name, choices)}")
 
     def _matching(self, patterns: list[str]) -> set[str]:
-        computed = [f"{name}.{signal.name}" for name, part in self.parts.items() for signal in part.outputs]
+        computed = [f"{name}.{signal.name}" for name, unit in self.units.items() for signal in unit.outputs]
         chosen = set() if patterns else set(computed)
         for pattern in patterns:
             found = {name for name in computed if fnmatchcase(name, pattern.replace("[", "[[]"))}

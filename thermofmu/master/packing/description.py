@@ -13,8 +13,8 @@ from .vector import Vector
 
 def machine_description(machine: Machine, boundary: Boundary, vector: Vector, identifier: str) -> Element:
     scenario, originals = machine.scenario, {}
-    for name, part in machine.parts.items():
-        for variable in parse(part.interface.folder / "modelDescription.xml").iterfind("ModelVariables/*"):
+    for name, unit in machine.units.items():
+        for variable in parse(unit.interface.folder / "modelDescription.xml").iterfind("ModelVariables/*"):
             originals[f"{name}.{variable.get('name')}"] = variable
     shown = {index: slot for index, slot in enumerate(vector.slots) if slot.kind != "hidden"}
     variables = []

@@ -30,12 +30,12 @@ def write_machine_fmu(
     xml = machine_description(machine, boundary, vector, identifier)
     files = c_sources("machine.h", "machine.c")
     for name, plan in vector.plans.items():
-        folder = boundary.parts[name].interface.folder / "sources"
+        folder = boundary.units[name].interface.folder / "sources"
         files |= {file: (folder / file).read_text(encoding="utf-8") for file in plan["files"] if file not in files}
     files["formulas.c"] = _formulas(machine, boundary, vector, start)
     choices = (f"{name}={p.value}" for name, p in machine.scenario.parameters.items() if p.unit is None)
     members = {
-        "key": text(json.dumps(f"{machine.scenario.name}[{', '.join([*choices, *boundary.parts])}]")),
+        "key": text(json.dumps(f"{machine.scenario.name}[{', '.join([*choices, *boundary.units])}]")),
         "slots": "machine_slots",
         "size": len(vector.slots),
         "scratch": max(len(boundary.formulas), *(plan["scratch"] for plan in vector.plans.values())),
@@ -62,20 +62,20 @@ def _formulas(machine: Machine, boundary: Boundary, vector: Vector, start: Mappi
 
 def _tables(machine: Machine, boundary: Boundary, vector: Vector) -> str:
     index, members, links = vector.index, [], []  # type: ignore[var-annotated]
-    kept = accumulate((vector.plans[name]["kept"] for name in boundary.parts), initial=0)
-    for name, part in boundary.parts.items():
+    kept = accumulate((vector.plans[name]["kept"] for name in boundary.units), initial=0)
+    for name, unit in boundary.units.items():
         own = [
             braces(index[source], index[to], vector.sums.get(to, 0))
             for to, source in boundary.sources.items()
             if owner(to) == name
         ]
-        place = vector.offsets[name], next(kept), part.member.every, vector.waited.get(name, 0), len(links), len(own)
+        place = vector.offsets[name], next(kept), unit.entry.every, vector.waited.get(name, 0), len(links), len(own)
         members.append(braces(text(name), f"&{vector.plans[name]['symbol']}", *place))
         links += own
-    numbers = {name: number for number, name in enumerate(boundary.parts)}
+    numbers = {name: number for number, name in enumerate(boundary.units)}
     arrays: dict[str, tuple[str, Sequence[object]]] = {
         "members": ("tf_member", members),
-        "starting_order": ("int", [numbers[part.name] for part in machine.starting_order() if part.name in numbers]),
+        "starting_order": ("int", [numbers[unit.name] for unit in machine.starting_order() if unit.name in numbers]),
         "links": ("tf_link", links),
         "means": ("tf_link", [braces(index[name], mean, 0) for name, mean in vector.means.items()]),
         "formulas": ("tf_formula", [braces(index[name], int(name in boundary.live)) for name in boundary.formulas]),
@@ -116,5 +116,5 @@ def _page(xml: Element, boundary: Boundary, step: float) -> str:
         f'<!DOCTYPE html>\n<meta charset="utf-8"><title>{name}</title>\n'
         "<style>body{font-family:sans-serif}td,th{padding:0 .6em;text-align:left}</style>\n"
         f"<h1>{name}</h1>\n<p>{escape(xml.attrib['description'])}</p>\n"
-        f"<p>It steps {escape(', '.join(boundary.parts))} in this order, at most {step:g} s at a time.</p>\n{tables}"
+        f"<p>It steps {escape(', '.join(boundary.units))} in this order, at most {step:g} s at a time.</p>\n{tables}"
     )

@@ -11,7 +11,7 @@ from ...export.plan import identifier_of
 from ...model.errors import InputError
 from ...model.quantities import to_si
 from ...model.version import __version__
-from ..assembly.machine import Machine, Part
+from ..assembly.machine import LoadedUnit, Machine
 from ..assembly.wiring import owner
 from ..fmi.interface import Signal
 
@@ -41,7 +41,7 @@ def write_ssp(
     system = SubElement(root, "ssd:System", name="Root", description=scenario.description)
     resources = _resource_names(archives)
     SubElement(system, "ssd:Elements").extend(
-        [_component(part, resources[archives[unit]], start, cells[unit]) for unit, part in machine.parts.items()]
+        [_component(loaded, resources[archives[unit]], start, cells[unit]) for unit, loaded in machine.units.items()]
     )
     connections = SubElement(system, "ssd:Connections") if machine.wiring.sources else system
     for to, source in machine.wiring.sources.items():
@@ -75,11 +75,11 @@ def _resource_names(archives: Mapping[str, Path]) -> dict[Path, str]:
     return names
 
 
-def _component(part: Part, resource: str, start: Mapping[str, float], cell: tuple[int, int]) -> Element:
-    interface = part.interface
-    component = Element("ssd:Component", name=part.name, description=interface.description, source=quote(resource))
-    if part.source is None and (part.texts or interface.fmu.root.find("CoSimulation") is None):
-        raise InputError(f"{part.name} is no co-simulation FMU, or is given texts, which an export would not keep.")
+def _component(unit: LoadedUnit, resource: str, start: Mapping[str, float], cell: tuple[int, int]) -> Element:
+    interface = unit.interface
+    component = Element("ssd:Component", name=unit.name, description=interface.description, source=quote(resource))
+    if unit.source is None and (unit.texts or interface.fmu.root.find("CoSimulation") is None):
+        raise InputError(f"{unit.name} is no co-simulation FMU, or is given texts, which an export would not keep.")
     component.attrib.update(type="application/x-fmu-sharedlibrary", implementation="CoSimulation")
     connectors = SubElement(component, "ssd:Connectors")
     for causality, side in (("input", "0"), ("output", "1"), ("parameter", None)):
@@ -95,10 +95,10 @@ def _component(part: Part, resource: str, start: Mapping[str, float], cell: tupl
     # Connected inputs get their first values too, since not every host iterates at initialisation.
     if given := list(interface.having("parameter", "input").values()):
         inline = _nested(component, "ssd:ParameterBindings", "ssd:ParameterBinding", "ssd:ParameterValues")
-        values = SubElement(inline, "ssv:ParameterSet", version="1.0", name=part.name)
+        values = SubElement(inline, "ssv:ParameterSet", version="1.0", name=unit.name)
         parameters = SubElement(values, "ssv:Parameters")
         for signal in given:
-            value = start[f"{part.name}.{signal.name}"]
+            value = start[f"{unit.name}.{signal.name}"]
             typed = _typed(SubElement(parameters, "ssv:Parameter", name=signal.name), "ssv", signal)
             number = round(value) if signal.whole else value
             typed.set("value", str(bool(value)).lower() if signal.boolean else repr(number))

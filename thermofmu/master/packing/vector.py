@@ -7,7 +7,7 @@ from typing import Any
 
 from ...export.c_unit import Slot, slots_of
 from ...model.errors import InputError
-from ..assembly.machine import Machine, Part
+from ..assembly.machine import LoadedUnit, Machine
 from ..assembly.wiring import owner
 from ..run.python_loop import averages
 from ..scenario.expressions import Expression
@@ -21,7 +21,7 @@ class Vector:
         self._machine, self._boundary, self._start = machine, boundary, start
         self.slots: list[Slot] = []
         self.index: dict[str, int] = {}
-        self.plans = {name: _plan_of(part) for name, part in boundary.parts.items()}
+        self.plans = {name: _plan_of(unit) for name, unit in boundary.units.items()}
         scenario = machine.scenario
         self.clock = {name: self._add(Slot(f"@{name}")) for name in ("time", "elapsed")}
         self.clock["tolerance"] = self._add(Slot("@tolerance", scenario.tolerance or 0.0))
@@ -36,14 +36,14 @@ class Vector:
         for name in boundary.replaced:
             signal = machine.signals[name]
             self.index[name] = self._add(Slot(name, start[name], "input", signal.unit, signal.boolean))
-        self.offsets = {name: self._add_part(part) for name, part in boundary.parts.items()}
+        self.offsets = {name: self._add_unit(unit) for name, unit in boundary.units.items()}
         #: For each flow, the slot of its mean over the host's step, which is the one that the host sees.
         self.means = {
             name: self._add(Slot(name, 0.0, "flow", signal.unit))
             for name, signal in machine.signals.items()
-            if signal.mean and owner(name) in boundary.parts
+            if signal.mean and owner(name) in boundary.units
         }
-        slow = [name for name, part in boundary.parts.items() if part.member.every > 1]
+        slow = [name for name, unit in boundary.units.items() if unit.entry.every > 1]
         self.waited = {name: self._add(Slot(f"{name}.@steps"), Slot(f"{name}.@waited")) for name in slow}
         self.sums = {
             to: self._add(Slot(f"{to}@sum"))
@@ -55,13 +55,13 @@ class Vector:
         self.slots += slots
         return len(self.slots) - len(slots)
 
-    def _add_part(self, part: Part) -> int:
+    def _add_unit(self, unit: LoadedUnit) -> int:
         boundary, offset = self._boundary, len(self.slots)
-        for slot in slots_of(self.plans[part.name]):
-            name = f"{part.name}.{slot.name}"
+        for slot in slots_of(self.plans[unit.name]):
+            name = f"{unit.name}.{slot.name}"
             changes: dict[str, Any] = {"name": name}
-            if slot.name in part.values and slot.name not in part.formulas:
-                changes["start"] = part.values[slot.name]
+            if slot.name in unit.values and slot.name not in unit.formulas:
+                changes["start"] = unit.values[slot.name]
             if name in boundary.inputs:
                 changes |= {"kind": "input", "start": self._start[name]}
             elif slot.kind == "flow":
@@ -74,11 +74,11 @@ class Vector:
         return offset
 
 
-def _plan_of(part: Part) -> dict[str, Any]:
-    path = part.interface.folder / "resources" / "plan.json"
-    if part.source is None or not path.is_file():
-        what = "is a finished FMU" if part.source is None else "gives step(), which is plain Python"
+def _plan_of(unit: LoadedUnit) -> dict[str, Any]:
+    path = unit.interface.folder / "resources" / "plan.json"
+    if unit.source is None or not path.is_file():
+        what = "is a finished FMU" if unit.source is None else "gives step(), which is plain Python"
         raise InputError(
-            f"{part.name} {what}, so it cannot be compiled into one FMU. Export an .ssp, or add --without {part.name}."
+            f"{unit.name} {what}, so it cannot be compiled into one FMU. Export an .ssp, or add --without {unit.name}."
         )
     return json.loads(path.read_bytes())

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...model.cache import digest
 from ...model.errors import InputError, SimulationError
-from ..assembly.machine import Part
+from ..assembly.machine import LoadedUnit
 from ..fmi.drivers import ERROR, Driver2
 from ..fmi.interface import Signal
 from ..fmi.isolation import Isolated, open_driver
@@ -22,37 +22,37 @@ _UNDEFINED = (SimulationError, ArithmeticError, ValueError)
 class AdaptedInstance:
     """Has the methods of an Instance. Sets and gets only touch `_values`; a step passes all of them in one call."""
 
-    def __init__(self, part: Part, tolerance: float | None, limit: float | None) -> None:
+    def __init__(self, unit: LoadedUnit, tolerance: float | None, limit: float | None) -> None:
         """With a time limit, it runs in a child process. So does one that can be there only once in a process."""
-        self.part, self._fmu, self._tolerance = part, part.interface.fmu, tolerance
-        self._plan = plan = part.adaptation or Adaptation.plain(part.interface)
+        self.unit, self._fmu, self._tolerance = unit, unit.interface.fmu, tolerance
+        self._plan = plan = unit.adaptation or Adaptation.plain(unit.interface)
         variables = self._fmu.variables
         self._values: dict[str, Any] = {raw(name): variable.start or 0.0 for name, variable in variables.items()}
-        self._values |= {name: signal.start or 0.0 for name, signal in plan.interface.signals.items()} | part.starts
+        self._values |= {name: signal.start or 0.0 for name, signal in plan.interface.signals.items()} | unit.starts
         self._watched, self._watched_keys = tuple(plan.watched), [raw(name) for name in plan.watched]
         self._feeds = [(name, raw(name), feed) for name, feed in plan.feeds.items()]
         self._live = [feed for feed in self._feeds if variables[feed[0]].variability != "fixed"]
-        self._means = [signal.name for signal in part.outputs if signal.mean]
+        self._means = [signal.name for signal in unit.outputs if signal.mean]
         self._mark = b"" if self._fmu.own else digest(self._fmu.guid).encode()
         self._begun, self._problem, self._callbacks = False, "", list[object]()
         folder = self._fmu.folder
         self._driver: Any
         try:
             limit = math.inf if limit is None and self._fmu.once else limit
-            self._driver = open_driver(folder, part.name) if limit is None else Isolated(folder, part.name, limit)
+            self._driver = open_driver(folder, unit.name) if limit is None else Isolated(folder, unit.name, limit)
         except (InputError, SimulationError) as error:
-            raise InputError(f"{part.name}: {part.archive} cannot be run here: {error}") from None
+            raise InputError(f"{unit.name}: {unit.archive} cannot be run here: {error}") from None
         whole = any(s.whole and (s.changeable or s.causality == "output") for s in plan.interface.signals.values())
         #: Whether the compiled loop can set and get by itself, as no value needs converting.
         self.plain = type(self._driver) is Driver2 and not (
-            plan.mapped or part.conversions or whole or plan.substeps > 1
+            plan.mapped or unit.conversions or whole or plan.substeps > 1
         )
         self.component = self._driver.component if self.plain else None
 
     def failure(self, time: float) -> SimulationError:
         if self.plain and not self._problem:
             self._problem = self._driver.refusal()
-        return SimulationError(f"{self.part.name} at t = {time:.9g} s: {self._problem}")
+        return SimulationError(f"{self.unit.name} at t = {time:.9g} s: {self._problem}")
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -90,7 +90,7 @@ class AdaptedInstance:
 
     def write(self, values: Mapping[str, float]) -> None:
         for name, value in values.items():
-            gain, offset = self.part.conversions.get(name, (1.0, 0.0))
+            gain, offset = self.unit.conversions.get(name, (1.0, 0.0))
             self._values[name] = gain * value + offset
         changes: dict[str, Any] = {}
         for feed in self._feeds:
@@ -99,7 +99,7 @@ class AdaptedInstance:
         with self._reporting():
             if not self._begun:
                 variables, self._begun = self._fmu.variables, True
-                changes |= self._plan.texts | self.part.texts
+                changes |= self._plan.texts | self.unit.texts
                 first = {name: changes.pop(name) for name in list(changes) if variables[name].causality == "parameter"}
                 self._driver.begin(first, self._tolerance)
                 # An FMU may not itself hold the start values that its description gives.
@@ -110,7 +110,7 @@ class AdaptedInstance:
     def read(self, strict: bool = False) -> list[float]:
         with self._reporting():
             self._take(self._driver.read(self._watched), strict)
-        return [float(self._values[signal.name]) for signal in self.part.outputs]
+        return [float(self._values[signal.name]) for signal in self.unit.outputs]
 
     def end_initialisation(self) -> list[float]:
         """Returns the outputs, which some FMUs work out only now."""
@@ -120,14 +120,14 @@ class AdaptedInstance:
         return self.read(strict=True)
 
     def saved(self) -> bytes:
-        self.part.require_states()
+        self.unit.require_states()
         with self._reporting():
             return self._mark + self._driver.saved()
 
     def restore(self, saved: bytes) -> None:
-        self.part.require_states()
+        self.unit.require_states()
         if not saved.startswith(self._mark):
-            raise SimulationError(f"{self.part.name} was another FMU then.")
+            raise SimulationError(f"{self.unit.name} was another FMU then.")
         with self._reporting():
             self._driver.restore(saved.removeprefix(self._mark))
         self._values |= {key: math.nan for _, key, _ in self._live}  # so the first step sets them all
@@ -163,7 +163,7 @@ class AdaptedInstance:
 
     def transfer(self, function: str, signals: Sequence[Signal], buffer: Any) -> Callable[[], int]:
         values, names = self._values, [signal.name for signal in signals]
-        converted = [(name, *self.part.conversions[name]) for name in names if name in self.part.conversions]
+        converted = [(name, *self.unit.conversions[name]) for name in names if name in self.unit.conversions]
         kind = bool if function.endswith("Boolean") else float
 
         def put() -> int:
@@ -190,8 +190,8 @@ class AdaptedInstance:
         return ctypes.cast(callback, ctypes.c_void_p).value
 
     def close(self) -> None:
-        names = tuple(name for name, variable in self.part.interface.texts.items() if not variable.settable)
+        names = tuple(name for name, variable in self.unit.interface.texts.items() if not variable.settable)
         with suppress(SimulationError):
             if names and self._begun and not self._problem:
-                self.part.last_texts = dict(zip(names, self._driver.read(names), strict=True))
+                self.unit.last_texts = dict(zip(names, self._driver.read(names), strict=True))
         self._driver.close()

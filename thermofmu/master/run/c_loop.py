@@ -53,12 +53,12 @@ class CompiledLoop:
         self._batch = 1
 
     def _unit(self, instance: AnyInstance) -> _Unit:
-        machine, part = self._machine, instance.part
-        sources = connected_inputs(machine, part)
+        machine, unit = self._machine, instance.unit
+        sources = connected_inputs(machine, unit)
         inputs = {signal: machine.columns[source] for signal, source in sources.items()}
-        outputs = {signal: machine.columns[f"{part.name}.{signal.name}"] for signal in part.outputs}
+        outputs = {signal: machine.columns[f"{unit.name}.{signal.name}"] for signal in unit.outputs}
         averaged = [averages(machine, signal, source) for signal, source in sources.items() if not signal.boolean]
-        own = taps(machine, part)
+        own = taps(machine, unit)
         return _Unit(
             instance.component,
             instance.address("fmi2DoStep"),
@@ -68,7 +68,7 @@ class CompiledLoop:
             self._group(instance, "fmi2GetBoolean", outputs),
             (c_int * (3 * len(own)))(*chain(*own)),
             len(own),
-            part.member.every,
+            unit.entry.every,
             (c_int * len(averaged))(*averaged),
             (c_double * len(averaged))(),
         )

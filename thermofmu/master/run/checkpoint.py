@@ -29,11 +29,11 @@ def renewed(machine: Machine) -> dict[str, dict[str, float]]:
     """For each unit, the values from the command line that may change during a run, and so apply from here on."""
     return {
         name: {
-            key: part.values[key]
-            for key, node in part.member.settings.items()
-            if node.path is None and key in part.values and part.interface.signals[key].changeable
+            key: unit.values[key]
+            for key, node in unit.entry.settings.items()
+            if node.path is None and key in unit.values and unit.interface.signals[key].changeable
         }
-        for name, part in machine.parts.items()
+        for name, unit in machine.units.items()
     }
 
 
@@ -92,7 +92,7 @@ class Checkpoint:
     def restore(self, machine: Machine, keepers: Mapping[str, Keeper]) -> None:
         """Give each keeper what it had, once the machine has started as it did then."""
         try:
-            if self.states.keys() != machine.parts.keys():
+            if self.states.keys() != machine.units.keys():
                 raise KeyError
             then, anew = self._content["identity"], renewed(machine)
             for name, now in _identity(machine).items():

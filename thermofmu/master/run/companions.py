@@ -51,8 +51,8 @@ def _running(machine: Machine, entry: Node, script: str) -> Iterator[None]:
                 raise named.error(f"{path} did not begin by printing the value of {announces.value}.") from None
             reader.submit(sum, (0 for _ in process.stdout))  # or a full pipe would halt it
             unit, _, key = announces.value.partition(".")
-            machine.parts[unit].values[key] = number
-            machine.parts[unit].member.settings[key] = Node(number, announces.origin)  # as from the command line
+            machine.units[unit].values[key] = number
+            machine.units[unit].entry.settings[key] = Node(number, announces.origin)  # as from the command line
         yield
     finally:
         process.terminate()

@@ -9,7 +9,7 @@ import numpy as np
 from ...export.toolchain import has_compiler
 from ...model.errors import InputError, SimulationError
 from ..assembly.blame import refusal
-from ..assembly.machine import Machine, Part
+from ..assembly.machine import LoadedUnit, Machine
 from ..assembly.rows import Block, Columns
 from ..system.initialisation import initialise
 from .adapted_instance import AdaptedInstance
@@ -48,18 +48,18 @@ class CoSimulation:
 
     def initialise(self) -> np.ndarray:
         for name in self._machine.wiring.order:
-            self._instances[name] = self._instantiate(self._machine.parts[name])
+            self._instances[name] = self._instantiate(self._machine.units[name])
         self._bus[:] = initialise(self._machine, self._instances)
-        for part in self._machine.starting_order():
-            part.check_formulas()
-            if outputs := self._instances[part.name].end_initialisation():
-                self._bus[[self._machine.columns[f"{part.name}.{signal.name}"] for signal in part.outputs]] = outputs
+        for unit in self._machine.starting_order():
+            unit.check_formulas()
+            if outputs := self._instances[unit.name].end_initialisation():
+                self._bus[[self._machine.columns[f"{unit.name}.{signal.name}"] for signal in unit.outputs]] = outputs
         return self._bus.copy()
 
-    def _instantiate(self, part: Part) -> AnyInstance:
-        tolerance, limit = self._machine.scenario.tolerance, None if part.source else self._machine.isolate
-        direct = not (part.adaptation or part.conversions or limit)
-        return Instance(part, tolerance) if direct else AdaptedInstance(part, tolerance, limit)
+    def _instantiate(self, unit: LoadedUnit) -> AnyInstance:
+        tolerance, limit = self._machine.scenario.tolerance, None if unit.source else self._machine.isolate
+        direct = not (unit.adaptation or unit.conversions or limit)
+        return Instance(unit, tolerance) if direct else AdaptedInstance(unit, tolerance, limit)
 
     def stop(self) -> None:
         self._stopping = True
@@ -105,8 +105,8 @@ class CoSimulation:
     def blocks(self) -> Iterator[Block]:
         machine, step = self._machine, self._machine.scenario.step
         stride = max(round(machine.scenario.interval / step), 1)
-        direct = [each.part for each in self._instances.values() if isinstance(each, Instance) or each.plain]
-        native = bool(direct) and not any(part.interface.needs_python for part in direct)
+        direct = [each.unit for each in self._instances.values() if isinstance(each, Instance) or each.plain]
+        native = bool(direct) and not any(unit.interface.needs_python for unit in direct)
         compiled = (machine.target == "native" or native) and has_compiler()
         loop = (CompiledLoop if compiled else Loop)(machine, list(self._instances.values()), self._bus)
         size = self._block_size(compiled)

@@ -11,7 +11,7 @@ from fmpy import calloc, fmi2, free
 from fmpy.fmi1 import FMICallException
 
 from ...model.errors import InputError, SimulationError
-from ..assembly.machine import Part
+from ..assembly.machine import LoadedUnit
 from ..fmi.drivers import WARNING, resource_location
 from ..fmi.interface import Signal
 
@@ -22,35 +22,35 @@ logging.getLogger("thermofmu.fmu").addHandler(logging.NullHandler())
 class Instance:
     """An instantiated FMU, in initialisation mode at first."""
 
-    def __init__(self, part: Part, tolerance: float | None) -> None:
-        self.part, self._messages, self._broken, self._stepping = part, [], False, False  # type: ignore[var-annotated]
+    def __init__(self, unit: LoadedUnit, tolerance: float | None) -> None:
+        self.unit, self._messages, self._broken, self._stepping = unit, [], False, False  # type: ignore[var-annotated]
         callbacks = fmi2.fmi2CallbackFunctions()
         callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(self._log)
         callbacks.allocateMemory = fmi2.fmi2CallbackAllocateMemoryTYPE(calloc)
         callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(free)
-        interface = part.interface
+        interface = unit.interface
         try:
             self.fmu = fmi2.FMU2Slave(
                 guid=interface.guid,
                 modelIdentifier=interface.identifier,
                 unzipDirectory=str(interface.folder),
-                instanceName=part.name,
+                instanceName=unit.name,
             )
             self._instantiate(callbacks)
         except Exception as error:  # FMPy raises plain Exceptions
             raise InputError(
-                f"{part.name}: {part.archive} cannot be loaded here. {error} {' '.join(self._messages)}"
+                f"{unit.name}: {unit.archive} cannot be loaded here. {error} {' '.join(self._messages)}"
             ) from None
         with self._reporting():
             self.fmu.setupExperiment(tolerance, startTime=0.0)
             self.fmu.enterInitializationMode()
 
     def _instantiate(self, callbacks: Any) -> None:
-        fmu, interface = self.fmu, self.part.interface
+        fmu, interface = self.fmu, self.unit.interface
         fmu.callbacks = callbacks
         texts = (text.encode() for text in (interface.guid, resource_location(interface.fmu)))
         fmu.component = fmu.fmi2Instantiate(
-            self.part.name.encode(), fmi2.fmi2CoSimulation, *texts, ctypes.byref(callbacks), False, True
+            self.unit.name.encode(), fmi2.fmi2CoSimulation, *texts, ctypes.byref(callbacks), False, True
         )
         if not fmu.component:
             raise RuntimeError("It could not be instantiated.")
@@ -64,8 +64,8 @@ class Instance:
         """The error for a call that has just failed: the FMU's own first message, if it gave one."""
         self._broken = True
         message = self._messages[0] if self._messages else "an FMI call failed, and the FMU gave no reason."
-        named = message.startswith(f"{self.part.name} at t = ")
-        return SimulationError(message if named else f"{self.part.name} at t = {time:.9g} s: {message}")
+        named = message.startswith(f"{self.unit.name} at t = ")
+        return SimulationError(message if named else f"{self.unit.name} at t = {time:.9g} s: {message}")
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -75,7 +75,7 @@ class Instance:
             raise self.failure(0.0) from None
 
     def write(self, values: Mapping[str, float]) -> None:
-        signals = self.part.interface.signals
+        signals = self.unit.interface.signals
         with self._reporting():
             for boolean, setter, convert in ((False, self.fmu.setReal, float), (True, self.fmu.setBoolean, int)):
                 names = [name for name in values if signals[name].boolean == boolean]
@@ -86,7 +86,7 @@ class Instance:
         values: list[float] = []
         with self._reporting():
             for boolean, getter in ((False, self.fmu.getReal), (True, self.fmu.getBoolean)):
-                references = [signal.reference for signal in self.part.outputs if signal.boolean == boolean]
+                references = [signal.reference for signal in self.unit.outputs if signal.boolean == boolean]
                 values += getter(references) if references else []
         return values
 
@@ -97,7 +97,7 @@ class Instance:
 
     def saved(self) -> bytes:
         """The FMU's whole state."""
-        self.part.require_states()
+        self.unit.require_states()
         with self._reporting():
             state = self.fmu.getFMUstate()
             try:
@@ -106,7 +106,7 @@ class Instance:
                 self.fmu.freeFMUstate(state)
 
     def restore(self, saved: bytes) -> None:
-        self.part.require_states()
+        self.unit.require_states()
         with self._reporting():
             state = self.fmu.deSerializeFMUstate(saved)
             try:

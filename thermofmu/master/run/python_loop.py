@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.errors import SimulationError
-from ..assembly.machine import Machine, Part
+from ..assembly.machine import LoadedUnit, Machine
 from ..assembly.wiring import owner
 from ..fmi.drivers import WARNING
 from ..fmi.interface import Signal
@@ -44,13 +44,13 @@ class Tap(NamedTuple):
     source: int
 
 
-def taps(machine: Machine, part: Part) -> list[Tap]:
+def taps(machine: Machine, unit: LoadedUnit) -> list[Tap]:
     """Those to work out just before this unit steps. The first unit has the scenario's parameters too."""
     columns, sources, first = machine.columns, machine.wiring.sources, machine.wiring.order[0]
     return [
         Tap(law, columns[name], columns[sources.get(name, name)])
         for law, name in enumerate(machine.schedule.names)
-        if (owner(name) if "." in name else first) == part.name
+        if (owner(name) if "." in name else first) == unit.name
     ]
 
 
@@ -62,7 +62,7 @@ class Loop:
         self._owners: dict[Call, AnyInstance] = {}
         self._laws: list[list[float]] = []
         for instance in instances:
-            if own := taps(machine, instance.part):
+            if own := taps(machine, instance.unit):
                 self._owners[partial(self._apply, own)] = instance
             self._owners |= dict.fromkeys(exchange(machine, instance, bus.data, self._time), instance)
 
@@ -88,9 +88,9 @@ class Loop:
 _ONE_STEP = Steps(1, None)
 
 
-def connected_inputs(machine: Machine, part: Part) -> dict[Signal, str]:
+def connected_inputs(machine: Machine, unit: LoadedUnit) -> dict[Signal, str]:
     """What is set in each step, with the name of its value on the bus: its source's, or its own if it is scheduled."""
-    given = {f"{part.name}.{name}": signal for name, signal in part.interface.having("input", "parameter").items()}
+    given = {f"{unit.name}.{name}": signal for name, signal in unit.interface.having("input", "parameter").items()}
     sources = {name: name if name in machine.columns else machine.wiring.sources.get(name) for name in given}
     return {given[name]: source for name, source in sources.items() if source}
 
@@ -102,8 +102,8 @@ def averages(machine: Machine, signal: Signal, source: str) -> bool:
 
 def exchange(machine: Machine, instance: AnyInstance, bus: Doubles, time: ctypes.c_double) -> list[Call]:
     """Set the inputs, step, and get the outputs. `time` will hold the start of each base step."""
-    part, every = instance.part, instance.part.member.every
-    sources = connected_inputs(machine, part)
+    unit, every = instance.unit, instance.unit.entry.every
+    sources = connected_inputs(machine, unit)
     reals = {signal: machine.columns[source] for signal, source in sources.items() if not signal.boolean}
     inputs: Doubles = memoryview(array("d", [0.0] * len(reals)))
     put = instance.transfer("fmi2SetReal", list(reals), inputs)
@@ -159,9 +159,9 @@ def _set_on_change(instance: AnyInstance, signal: Signal, bus: Doubles, column: 
 
 
 def _gets(machine: Machine, instance: AnyInstance, bus: Doubles) -> list[Call]:
-    part = instance.part
-    reals, booleans = ([signal for signal in part.outputs if signal.boolean == kind] for kind in (False, True))
-    first = machine.columns[f"{part.name}.{part.outputs[0].name}"] if part.outputs else 0
+    unit = instance.unit
+    reals, booleans = ([signal for signal in unit.outputs if signal.boolean == kind] for kind in (False, True))
+    first = machine.columns[f"{unit.name}.{unit.outputs[0].name}"] if unit.outputs else 0
     flags = memoryview(array("i", [0] * len(booleans)))
     get_flags = instance.transfer("fmi2GetBoolean", booleans, flags)
 

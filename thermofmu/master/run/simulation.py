@@ -166,12 +166,12 @@ def simulate(
         "order": machine.wiring.order,
         "units": {
             name: {
-                "file": str(part.archive),
-                "guid": part.interface.guid,
-                "build": part.interface.choices,
-                "parameters": part.values,
+                "file": str(unit.archive),
+                "guid": unit.interface.guid,
+                "build": unit.interface.choices,
+                "parameters": unit.values,
             }
-            for name, part in machine.parts.items()
+            for name, unit in machine.units.items()
         },
         "columns": {"time": "s", **{name: machine.signals[name].unit for name in machine.columns}},
     }

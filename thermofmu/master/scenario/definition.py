@@ -21,7 +21,7 @@ class ScenarioParameter:
 
 
 @dataclass
-class Member:
+class UnitEntry:
     """One unit of the machine, as the scenario gives it."""
 
     model: Node
@@ -74,7 +74,7 @@ class Scenario:
     #: For the integrators inside the units, in place of their own.
     tolerance: float | None
     parameters: dict[str, ScenarioParameter]
-    members: dict[str, Member] = field(default_factory=dict)
+    entries: dict[str, UnitEntry] = field(default_factory=dict)
     #: Whether the run begins from the steady state, in place of the start values that are set.
     steady: bool = False
     families: Families = field(default_factory=Families)

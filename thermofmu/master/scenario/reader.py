@@ -12,7 +12,7 @@ from .document import Node
 from .extends import with_bases
 from .options import run_options, setting_nodes
 from .ssp_reader import read_system
-from .unit_entries import apply_settings, checked_name, read_members
+from .unit_entries import apply_settings, checked_name, read_entries
 
 _STARTS = ("given", "steady")
 
@@ -37,8 +37,8 @@ def read_scenario(
     if (how := scenario.text(start)) not in _STARTS:
         raise start.error(f"a run cannot start from '{how}'. {nearest(how, _STARTS)}")
     scenario.steady, scenario.given = how == "steady", written
-    scenario.members.update(read_members(document.table(required=("units",))["units"].table(), scenario))
-    if not scenario.members:
+    scenario.entries.update(read_entries(document.table(required=("units",))["units"].table(), scenario))
+    if not scenario.entries:
         raise document.error('the scenario has no units. Add a table like [units.tank] with `model = "volume"`.')
     apply_settings(scenario, given)
     return scenario

@@ -11,9 +11,9 @@ from xml.etree.ElementTree import Element
 
 from ...model.errors import InputError, nearest
 from ..fmi.archives import unpack
-from ..fmi.description import Description, Variable
+from ..fmi.description import Description, FmiVariable
 from ..fmi.measures import Measure
-from .definition import Link, Member, Scenario, ScenarioParameter
+from .definition import Link, Scenario, ScenarioParameter, UnitEntry
 from .document import Node
 from .options import run_options, setting_nodes
 from .ssp_bindings import SAME, Bound, Linear, Sheet, bound_values, conversion, suppressed, then
@@ -32,13 +32,13 @@ class _End:
     kind: str
     unit: str | None
     measure: Measure | None
-    member: str = ""
-    variable: Variable | None = None
+    component: str = ""
+    variable: FmiVariable | None = None
     own: Measure | None = None
 
     @property
     def name(self) -> str:
-        return f"{self.member}.{self.variable.name if self.variable else ''}"
+        return f"{self.component}.{self.variable.name if self.variable else ''}"
 
 
 class _Wire(NamedTuple):
@@ -70,14 +70,14 @@ class _Reader:
         self._values: dict[str, Bound] = {}
         #: The key of each system's connectors, by the system's path and their name.
         self._connectors: dict[str, dict[str, str]] = {}
-        self._members: dict[str, Member] = {}
+        self._entries: dict[str, UnitEntry] = {}
         self._fmus: dict[Path, Description] = {}
         sheet.only(sheet.root, "System", "Units", "Enumerations", "DefaultExperiment")
         if (system := sheet.root.find("System")) is None:
             raise sheet.error(sheet.root, "there is no System in it.")
         self._description = system.get("description") or sheet.root.get("description", "")
         self._system(system, "")
-        if not self._members:
+        if not self._entries:
             raise sheet.error(system, "the system has no components.")
 
     def _system(self, system: Element, path: str) -> None:
@@ -107,7 +107,7 @@ class _Reader:
         return _End(kind, unit, self._sheet.measure(unit))
 
     def _component(self, component: Element, path: str) -> None:
-        sheet, name = self._sheet, _identifier(path[:-1], self._members)
+        sheet, name = self._sheet, _identifier(path[:-1], self._entries)
         sheet.only(component, "Connectors", "ParameterBindings")
         if (kind := component.get("type", "application/x-fmu-sharedlibrary")) != "application/x-fmu-sharedlibrary":
             raise sheet.refusal(component, f"the component '{path[:-1]}' of type '{kind}'")
@@ -120,7 +120,7 @@ class _Reader:
         wanted = component.get("implementation", "any")
         if wanted not in ("any", "ModelExchange" if fmu.model_exchange else "CoSimulation"):
             raise sheet.refusal(component, f"implementation='{wanted}' to '{path[:-1]}', which runs as {fmu.kind}")
-        self._members[name] = Member(model, {}, {}, 1, model)
+        self._entries[name] = UnitEntry(model, {}, {}, 1, model)
         for key, variable in fmu.variables.items():
             own = fmu.measure(variable) if variable.unit else None
             self._ends[path + key] = _End(variable.causality, variable.unit, own, name, variable, own)
@@ -203,7 +203,7 @@ class _Reader:
         if options.get("interval") is None:
             interval = step * math.ceil(stop / step / _MOST_ROWS)
         name = self._sheet.package.stem
-        scenario = Scenario(name, self._description, self._top, stop, step, interval, tolerance, {}, self._members)
+        scenario = Scenario(name, self._description, self._top, stop, step, interval, tolerance, {}, self._entries)
         scenario.links, scenario.notes = [], notes
         given, parameters = setting_nodes(settings), dict[str, str]()
         for key, end in self._ends.items():
@@ -220,7 +220,7 @@ class _Reader:
         first, (gain, offset) = self._traced(key)
         end, start = self._ends[key], self._ends[first]
         assert end.variable
-        settings, origin = self._members[end.member].settings, self._sheet.shown
+        settings, origin = self._entries[end.component].settings, self._sheet.shown
         if start.variable and first != key:
             types = {start.variable.type, end.variable.type}
             wire = self._wires[key].element

@@ -6,22 +6,22 @@ import re
 from collections.abc import Iterator, Mapping
 
 from ...model.errors import nearest
-from .definition import Member, Scenario
+from .definition import Scenario, UnitEntry
 from .document import Node
 from .expressions import Expression
 
 _LONGEST_ROUND = 100_000  # base steps; the stepping loop holds the rows of one round in memory
 _MOST_MEMBERS = 10_000
 _SWAP_KEYS = ("replaces", "map")
-_MEMBER_KEYS = ("model", "build", "set", "every", *_SWAP_KEYS)
+_ENTRY_KEYS = ("model", "build", "set", "every", *_SWAP_KEYS)
 
 
-def read_members(entries: Mapping[str, Node], scenario: Scenario) -> Iterator[tuple[str, Member]]:
+def read_entries(entries: Mapping[str, Node], scenario: Scenario) -> Iterator[tuple[str, UnitEntry]]:
     """Each unit in the order of the file. A table that is named after a member of a family is laid over it."""
     families = scenario.families
     for name, entry in entries.items():
         checked_name(entry)
-        if "count" in entry.table((*_MEMBER_KEYS, "count", "each")):
+        if "count" in entry.table((*_ENTRY_KEYS, "count", "each")):
             families[name] = _count(entry.table()["count"], scenario)
         elif "each" in entry.table():
             raise entry.table()["each"].error("'each' gives a value to each of several units. Add `count = ...`.")
@@ -31,13 +31,13 @@ def read_members(entries: Mapping[str, Node], scenario: Scenario) -> Iterator[tu
             for i, member in enumerate(families.members(name), 1):
                 own = _own_table(entry, i, families[name])
                 if member in entries:
-                    entries[member].table(_MEMBER_KEYS)
+                    entries[member].table(_ENTRY_KEYS)
                     own = own.overlaid(entries[member])
-                yield member, _member(own, scenario, i, name)
+                yield member, _unit_entry(own, scenario, i, name)
         elif name not in repeated:
             if "model" not in entry.table() and (family := name.rpartition("_")[0]) in families:
                 raise entry.error(f"there is only {family}_1 to {family}_{families[family]}. Correct the number.")
-            yield name, _member(entry, scenario)
+            yield name, _unit_entry(entry, scenario)
 
 
 def _count(node: Node, scenario: Scenario) -> int:
@@ -76,7 +76,7 @@ def _filled(node: Node, scenario: Scenario, i: int | None, family: str, formula:
         return node.holding(scenario.families.filled(node.value, i, scenario.families.get(family), formula=formula))
 
 
-def _member(entry: Node, scenario: Scenario, i: int | None = None, family: str = "") -> Member:
+def _unit_entry(entry: Node, scenario: Scenario, i: int | None = None, family: str = "") -> UnitEntry:
     model = entry.table(required=("model",))["model"]
     build = {
         key: scenario.text(_filled(node, scenario, i, family, formula=False) if i else node)
@@ -87,7 +87,7 @@ def _member(entry: Node, scenario: Scenario, i: int | None = None, family: str =
     every = entry.get("every", 1)
     if every.of(int) < 1:
         raise every.error("'every' counts base steps, so it must be 1 or more.")
-    if math.lcm(every.value, *{member.every for member in scenario.members.values()}) > _LONGEST_ROUND:
+    if math.lcm(every.value, *{other.every for other in scenario.entries.values()}) > _LONGEST_ROUND:
         raise every.error(
             f"the units must all finish a step together within {_LONGEST_ROUND} base steps. Use smaller values of "
             "'every', which divide one another."
@@ -95,22 +95,22 @@ def _member(entry: Node, scenario: Scenario, i: int | None = None, family: str =
     model = model.holding(scenario.text(model))
     settings = {key: _filled(node, scenario, i, family) for key, node in entry.get("set", {}).leaves()}
     replaces, map_file = (node and node.holding(scenario.text(node)) for node in map(entry.table().get, _SWAP_KEYS))
-    return Member(model, build, settings, every.value, entry.table().get("build", model), replaces, map_file)
+    return UnitEntry(model, build, settings, every.value, entry.table().get("build", model), replaces, map_file)
 
 
 def apply_settings(scenario: Scenario, given: Mapping[str, Node]) -> None:
-    """Give each `unit.variable` to its member."""
+    """Give each `unit.variable` to its unit."""
     owners = {family: scenario.families.members(family) for family in scenario.families}
-    owners |= {name: [name] for name in scenario.members}
+    owners |= {name: [name] for name in scenario.entries}
     # A whole family comes first, so that what is set for one member stands.
-    for key, node in sorted(given.items(), key=lambda item: item[0].partition(".")[0] in scenario.members):
+    for key, node in sorted(given.items(), key=lambda item: item[0].partition(".")[0] in scenario.entries):
         owner, _, variable = key.partition(".")
         if owner not in owners or not variable:
             choices = owners if variable else [*scenario.parameters, *(f"{m}.PARAMETER" for m in owners)]
             raise node.error(
                 f"the scenario has no {'unit' if variable else 'parameter'} '{owner}'. {nearest(owner, choices)}"
             )
-        for i, member in enumerate(map(scenario.members.__getitem__, owners[owner]), 1):
+        for i, member in enumerate(map(scenario.entries.__getitem__, owners[owner]), 1):
             if variable in member.build:
                 member.built_by = node
                 member.build[variable] = node.value

@@ -64,18 +64,18 @@ class Schedule:
         machine = self._machine
         self._courses.update(self._events.courses(self._first_value))
         driven = self._courses.keys() & machine.scenario.numbers.keys()
-        for part in machine.parts.values():
-            for key, formula in (part.derived | part.formulas).items():
-                name = f"{part.name}.{key}"
+        for loaded in machine.units.values():
+            for key, formula in (loaded.derived | loaded.formulas).items():
+                name = f"{loaded.name}.{key}"
                 if formula.names & driven and name in self._targets.settable and name not in self._courses:
                     self._formulas[name] = formula
         for name in sorted(driven - {name for formula in self._formulas.values() for name in formula.names}):
             raise InputError(f"{self._origins[name]}: {name} acts only at the start of a run. Give it with --set.")
         for name in self._courses.keys() - driven:
             unit, _, key = name.partition(".")
-            part = machine.parts[unit]
-            part.formulas.pop(key, None), part.derived.pop(key, None)
-            part.values[key] = float(self._courses[name](0.0, before=name not in self.recorded))
+            loaded = machine.units[unit]
+            loaded.formulas.pop(key, None), loaded.derived.pop(key, None)
+            loaded.values[key] = float(self._courses[name](0.0, before=name not in self.recorded))
         machine.signals |= {name: self._targets.settable[name] for name in driven}
         self.names = [*self._courses, *self._formulas, *self.faults]
         self._check_formulas()
@@ -86,7 +86,7 @@ class Schedule:
         return value
 
     def _waiting(self, name: str) -> dict[str, Expression]:
-        return self._machine.parts[name.partition(".")[0]].formulas if "." in name else {}
+        return self._machine.units[name.partition(".")[0]].formulas if "." in name else {}
 
     def _check_formulas(self) -> None:
         times = np.unique(np.concatenate([[0.0], *(course.times for course in self._courses.values())]))

@@ -4,7 +4,7 @@ import json
 import re
 from typing import NamedTuple
 
-from ..fmi.description import Description, Variable
+from ..fmi.description import Description, FmiVariable
 from ..fmi.interface import Interface
 from ..fmi.measures import Powers, alike, named
 from .map_file import MAP_VERSION
@@ -46,7 +46,7 @@ def _split(text: str) -> list[str]:
     return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", text)]
 
 
-def _dimension(fmu: Description, variable: Variable) -> Powers | None:
+def _dimension(fmu: Description, variable: FmiVariable) -> Powers | None:
     """By its unit, or else by its name."""
     if measure := fmu.measure(variable):
         return measure.powers
@@ -80,9 +80,9 @@ def _slots(stock: Interface, causality: str) -> list[_Slot]:
     return slots
 
 
-def _best(slots: list[_Slot], variables: list[Variable], fmu: Description) -> dict[str, Variable]:
+def _best(slots: list[_Slot], variables: list[FmiVariable], fmu: Description) -> dict[str, FmiVariable]:
     """Each slot's variable, the surest pairs first."""
-    scored: list[tuple[int, int, str, Variable]] = []
+    scored: list[tuple[int, int, str, FmiVariable]] = []
     for variable in variables:
         powers, words = _dimension(fmu, variable), _words(variable.name, variable.description)
         for slot in slots:
@@ -93,7 +93,7 @@ def _best(slots: list[_Slot], variables: list[Variable], fmu: Description) -> di
             plausible = slot.needed <= words and not (all(sides) and not sides[0] & sides[1])
             if score > 99 or (plausible and score >= (1 if powers else 2)):
                 scored.append((-score, len(scored), slot.name, variable))
-    pairs: dict[str, Variable] = {}
+    pairs: dict[str, FmiVariable] = {}
     sharing = {slot.name for slot in slots if slot.shares}
     for _, _, name, variable in sorted(scored):
         if name not in pairs and (name in sharing or variable not in pairs.values()):
@@ -105,7 +105,7 @@ def _key(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9_]+", name) else json.dumps(name)
 
 
-def _remark(variable: Variable) -> str:
+def _remark(variable: FmiVariable) -> str:
     text = ", ".join(filter(None, (variable.unit, variable.description)))
     return "  # " + "".join(c if c.isprintable() else " " for c in text) if text else ""
 
@@ -146,7 +146,7 @@ def draft_map(fmu: Description, stock: Interface, unit: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _switch_by_speed(fmu: Description, stock: Interface, inputs: list[Variable], fed: dict[str, str]) -> None:
+def _switch_by_speed(fmu: Description, stock: Interface, inputs: list[FmiVariable], fed: dict[str, str]) -> None:
     """An FMU with no switch is stopped through its speed."""
     switches = [name for name, signal in stock.having("input").items() if signal.boolean and name not in fed.values()]
     for variable in inputs:
@@ -157,7 +157,7 @@ def _switch_by_speed(fmu: Description, stock: Interface, inputs: list[Variable],
             )
 
 
-def _stand_ins(stock: Interface, given: dict[str, Variable]) -> list[str]:
+def _stand_ins(stock: Interface, given: dict[str, FmiVariable]) -> list[str]:
     """A thermal port that the FMU lacks gets the temperature of the fluid that comes in."""
     inlets = [port for port in fluid_ports(stock) if stock.ports[port].direction == "inlet"]
     inlets = [port for port in inlets if f"{port}.h" in stock.having("input")]
@@ -165,7 +165,7 @@ def _stand_ins(stock: Interface, given: dict[str, Variable]) -> list[str]:
     return [f'"{name}" = "{inlets[0]}.T"  # a stand-in: the FMU has no such temperature' for name in lacking if inlets]
 
 
-def _start(variable: Variable) -> str:
+def _start(variable: FmiVariable) -> str:
     if variable.type in ("String", "Boolean"):
         return json.dumps(variable.start or "" if variable.type == "String" else bool(variable.start))
     item = next((name for name, value in variable.items if value == variable.start), None)

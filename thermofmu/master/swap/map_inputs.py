@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...model.errors import InputError, nearest
 from ...model.quantities import check_bounds
-from ..fmi.description import Variable
+from ..fmi.description import FmiVariable
 from ..fmi.interface import signal_of
 from ..scenario.document import Node
 from .formulas import Values, is_quantity, quantity
@@ -41,7 +41,7 @@ def feed(sides: Sides) -> dict[str, float]:
     return constants
 
 
-def _check_bare(sides: Sides, variable: Variable, node: Node, formula: Callable[[Values], float]) -> None:
+def _check_bare(sides: Sides, variable: FmiVariable, node: Node, formula: Callable[[Values], float]) -> None:
     """`2900` is in the FMU's own unit, but `2 * 1450` is a formula, and so in SI. That must not pass unseen."""
     try:
         value, measure = float(formula({})), sides.measure(variable)
@@ -68,7 +68,7 @@ def _fix(sides: Sides, name: str, node: Node) -> None:
         sides.signals[used] = replace(sides.signals[used], tunable=False)
 
 
-def _constant(sides: Sides, variable: Variable, node: Node) -> float | None:
+def _constant(sides: Sides, variable: FmiVariable, node: Node) -> float | None:
     """A bare number is in the FMU's own unit."""
     text, items = str(node.value).strip(), dict(variable.items)
     if text in items:

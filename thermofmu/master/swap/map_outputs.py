@@ -3,7 +3,7 @@
 from functools import partial
 
 from ...model.errors import InputError, nearest
-from ..fmi.description import Variable
+from ..fmi.description import FmiVariable
 from ..fmi.interface import signal_of
 from ..fmi.measures import named
 from .formulas import Term
@@ -41,7 +41,7 @@ class Outputs:
             self._sides.adaptation.results[name] = out_of_si(
                 self._sides.term(node, self._names), named(unit), name, node
             )
-            flow = Variable(name, -1, "Real", "output", "", unit, f"Loss of {what}", None, None, None, False, (), ())
+            flow = FmiVariable(name, -1, "Real", "output", "", unit, f"Loss of {what}", None, None, None, False, (), ())
             self._sides.signals[name] = signal_of(flow, {"mean": "", "removes": what})
 
     def _twin(self, port: str) -> str | None:

@@ -5,7 +5,7 @@ from copy import copy
 from functools import partial
 
 from ...model.errors import nearest
-from ..fmi.description import Variable
+from ..fmi.description import FmiVariable
 from ..fmi.interface import Interface
 from ..fmi.measures import PURE, Measure, alike, named, turns, unit_text
 from ..scenario.document import Node
@@ -39,7 +39,7 @@ class Sides:
             if self.adaptation.step <= 0:
                 raise step.error("the step must be a positive time.")
 
-    def variable(self, name: str, node: Node) -> Variable:
+    def variable(self, name: str, node: Node) -> FmiVariable:
         if name not in self.fmu.variables:
             raise node.error(f"the FMU has no variable '{name}'. {nearest(name, self.fmu.variables)}")
         return self.fmu.variables[name]
@@ -77,7 +77,7 @@ class Sides:
         except Exception:  # beyond the fluid's range
             raise node.error(f"{fluid} has no {datum} datum. Give `enthalpy_offset` instead.") from None
 
-    def measure(self, variable: Variable) -> Measure | None:
+    def measure(self, variable: FmiVariable) -> Measure | None:
         """With the machine's datum on the SI side of an enthalpy."""
         measure = self._given_units.get(variable.name) or self.fmu.measure(variable)
         if measure and self._offset and not variable.difference and measure.powers == named("J/kg").powers:
@@ -93,7 +93,7 @@ class Sides:
             self.adaptation.watched[name] = None
         return in_si(raw(name), self.note_if_unknown(variable))
 
-    def note_if_unknown(self, variable: Variable) -> Measure | None:
+    def note_if_unknown(self, variable: FmiVariable) -> Measure | None:
         if not (measure := self.measure(variable)):
             has = f"the unknown unit '{variable.unit}'" if variable.unit else "no unit"
             self.adaptation.notes.append(f"{variable.name} has {has}, and is taken as SI; say otherwise under [units]")

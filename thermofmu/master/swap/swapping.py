@@ -9,7 +9,7 @@ from ...model.catalogue import find_unit, unit_files
 from ...model.errors import InputError, nearest
 from ...model.loading import load_unit
 from ..fmi.interface import Interface
-from ..scenario.definition import Member, Scenario
+from ..scenario.definition import Scenario, UnitEntry
 from ..scenario.document import Node
 from .map_file import MapFile
 from .mapping import comparable
@@ -39,45 +39,45 @@ def swap(scenario: Scenario, swaps: list[tuple[str, str]], maps: list[tuple[str,
         model = Node(file, f"--swap {unit}={file}" if unit else f"--swap {file}", name="swap")
         if not (unit and file) or [name for name, _ in swaps].count(unit) > 1:
             raise model.error("write UNIT=FILE.fmu, like compressor=vendor.fmu, and once for each unit.")
-        if unit not in scenario.members and unit not in scenario.families:
-            raise model.error(f"the scenario has no unit '{unit}'. {nearest(unit, scenario.members)}")
+        if unit not in scenario.entries and unit not in scenario.families:
+            raise model.error(f"the scenario has no unit '{unit}'. {nearest(unit, scenario.entries)}")
         for name in scenario.families.members(unit) if unit in scenario.families else [unit]:
-            member = scenario.members[name]
-            member.replaces = stock_of(name, member) or member.model
-            member.model = model
-            member.map = Node(by_unit[unit], f"--map {by_unit[unit]}", name="map") if unit in by_unit else None
+            entry = scenario.entries[name]
+            entry.replaces = stock_of(name, entry) or entry.model
+            entry.model = model
+            entry.map = Node(by_unit[unit], f"--map {by_unit[unit]}", name="map") if unit in by_unit else None
 
 
-def stock_of(name: str, member: Member) -> Node | None:
-    """The unit that a member stands in for, if it does."""
-    if member.replaces or not member.map:
-        return member.replaces
-    if stated := MapFile(member.map, member.model).keys.get("replaces"):
+def stock_of(name: str, entry: UnitEntry) -> Node | None:
+    """The unit that an entry stands in for, if it does."""
+    if entry.replaces or not entry.map:
+        return entry.replaces
+    if stated := MapFile(entry.map, entry.model).keys.get("replaces"):
         stated.of(str)
         return stated
     if name not in unit_files():
-        raise member.map.error('a map needs the unit whose ports it gives the FMU. Add `replaces = "UNIT"`.')
-    return member.map.holding(name)
+        raise entry.map.error('a map needs the unit whose ports it gives the FMU. Add `replaces = "UNIT"`.')
+    return entry.map.holding(name)
 
 
-def as_stock(member: Member) -> Member:
-    """The member as it was before the swap."""
-    model = member.replaces or member.model
-    return replace(member, model=model, built_by=model, replaces=None, map=None, settings=dict(member.settings))
+def as_stock(entry: UnitEntry) -> UnitEntry:
+    """The entry as it was before the swap."""
+    model = entry.replaces or entry.model
+    return replace(entry, model=model, built_by=model, replaces=None, map=None, settings=dict(entry.settings))
 
 
-def keep_choices(member: Member) -> None:
+def keep_choices(entry: UnitEntry) -> None:
     """For a unit that is yet to be built: the build's choices that it has, and those set on the command line."""
-    if member.map:
-        raise member.map.error(f"only an .fmu file takes a map, and '{member.model.value}' is none.")
-    with member.model.blamed():
-        offered = load_unit(find_unit(member.model.value, member.folder)).structural_choices()
-    member.build = {key: value for key, value in member.build.items() if key in offered}
-    member.build |= {key: member.settings.pop(key).value for key in offered if key in member.settings}
-    member.built_by = member.model
+    if entry.map:
+        raise entry.map.error(f"only an .fmu file takes a map, and '{entry.model.value}' is none.")
+    with entry.model.blamed():
+        offered = load_unit(find_unit(entry.model.value, entry.folder)).structural_choices()
+    entry.build = {key: value for key, value in entry.build.items() if key in offered}
+    entry.build |= {key: entry.settings.pop(key).value for key in offered if key in entry.settings}
+    entry.built_by = entry.model
 
 
-def keep_settings(member: Member, interface: Interface, stock: Interface | None = None) -> list[str]:
+def keep_settings(entry: UnitEntry, interface: Interface, stock: Interface | None = None) -> list[str]:
     """Drop the scenario's settings that the newcomer lacks, and return their names.
 
     Those of the command line stay, and so do those written beside the newcomer, to be refused if they are wrong.
@@ -87,15 +87,15 @@ def keep_settings(member: Member, interface: Interface, stock: Interface | None 
         own, other = interface.having("parameter", "input").get(name), stock and stock.signals.get(name)
         return name in interface.texts or bool(own and (not other or comparable(own, other)))
 
-    inherited = (name for name, node in member.settings.items() if node.path and node.path != member.model.path)
+    inherited = (name for name, node in entry.settings.items() if node.path and node.path != entry.model.path)
     dropped = [name for name in inherited if not fits(name)]
-    member.settings = {name: node for name, node in member.settings.items() if name not in dropped}
+    entry.settings = {name: node for name, node in entry.settings.items() if name not in dropped}
     return dropped
 
 
 def drop_what_is_gone(scenario: Scenario, names: Collection[str]) -> list[str]:
     """A metric on a signal that a newcomer lacks becomes null, and a line is not drawn. Returns those signals."""
-    swapped = [name for name, member in scenario.members.items() if member.replaces]
+    swapped = [name for name, entry in scenario.entries.items() if entry.replaces]
     pattern, gone = re.compile(rf"(?<![\w.])(?:{'|'.join(swapped)})\.[\w.]*\w(?:\[\d+\])?"), set()
 
     def lacking(node: Node | None) -> bool:

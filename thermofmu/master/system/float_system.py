@@ -13,7 +13,7 @@ from ...model.loading import explain, load_unit
 from ...solver.driver import ENDLESS_EVENTS, EVENTS_AT_ONCE
 from ...solver.layout import Layout, Scalar
 from ...solver.tracing import Trace
-from ..assembly.machine import Machine, Part
+from ..assembly.machine import LoadedUnit, Machine
 
 _INSTANT = Instant()
 _TALLY = 10  # states; a rate that reads more is worth leaving out of the Jacobian
@@ -22,23 +22,23 @@ _TALLY = 10  # states; a rate that reads more is worth leaving out of the Jacobi
 class FloatUnit:
     """A unit whose own methods run on floats. `memory` is laid out as in its FMU."""
 
-    def __init__(self, part: Part, scheduled: bool = False, twin: "FloatUnit | None" = None) -> None:
+    def __init__(self, loaded: LoadedUnit, scheduled: bool = False, twin: "FloatUnit | None" = None) -> None:
         """`twin` is another instance of the same build, whose trace then serves for both."""
-        if part.source is None or (unit := load_unit(part.source)(**part.member.build)).scripted:
+        if loaded.source is None or (unit := load_unit(loaded.source)(**loaded.entry.build)).scripted:
             raise InputError(
-                f"The reference target needs equations, and {part.name} has none to give. Use --target python."
+                f"The reference target needs equations, and {loaded.name} has none to give. Use --target python."
             )
-        self.name, self._source, self.unit = part.name, Path(part.source), unit
+        self.name, self._source, self.unit = loaded.name, Path(loaded.source), unit
         if twin:
             self.dependencies: dict[int, set[int]] = twin.dependencies
             self.has_events: bool = twin.has_events
         else:
-            trace = Trace(type(unit)(**part.member.build))
+            trace = Trace(type(unit)(**loaded.entry.build))
             self.dependencies, self.has_events = trace.dependencies("instant"), bool(trace.events)
         self.layout, self._binding = Layout(unit), Binding(unit)
         self.memory = self.layout.defaults()
         self.index = {scalar.name: scalar.index for scalar in self.layout.scalars}
-        self.outputs = [self.index[signal.name] for signal in part.outputs]
+        self.outputs = [self.index[signal.name] for signal in loaded.outputs]
         arrays = [name for name in self.layout.names("parameter") if unit.variables[name].size]  # `*=` would alter them
         tunable = [name for name in self.layout.names("parameter") if unit.variables[name].tunable and scheduled]
         self._varying = self.layout.names("input", "state", "discrete") + arrays + tunable
@@ -109,9 +109,9 @@ class CoupledSystem:
     def __init__(self, machine: Machine) -> None:
         self.units: dict[str, FloatUnit] = {}
         twins: dict[Path, FloatUnit] = {}
-        for name, part in machine.parts.items():
-            self.units[name] = twins[part.archive] = FloatUnit(
-                part, bool(machine.schedule.names), twins.get(part.archive)
+        for name, loaded in machine.units.items():
+            self.units[name] = twins[loaded.archive] = FloatUnit(
+                loaded, bool(machine.schedule.names), twins.get(loaded.archive)
             )
         self._laws, self._taps = machine.schedule.laws, {unit: [] for unit in self.units.values()}  # type: ignore[var-annotated]
         for law, name in enumerate(machine.schedule.names):

@@ -32,10 +32,10 @@ def initialise(machine: Machine, units: Mapping[str, Starting]) -> np.ndarray:
         return row
     states = _steady_states(machine, row)
     for name, value in states.items():
-        part, parameter = machine.parts[owner(name)], start_parameter(name.partition(".")[2])
-        part.formulas.pop(parameter, None)
-        part.derived.pop(parameter, None)
-        part.values[parameter] = value
+        unit, parameter = machine.units[owner(name)], start_parameter(name.partition(".")[2])
+        unit.formulas.pop(parameter, None)
+        unit.derived.pop(parameter, None)
+        unit.values[parameter] = value
     row = _settled(machine, units)
     for name, value in states.items():
         if abs(row[machine.columns[name]] - value) > 1e-9 * abs(value):
@@ -53,7 +53,7 @@ def _steady_states(machine: Machine, row: np.ndarray) -> dict[str, float]:
 
         return steady_states(machine, Columns(machine, row))
 
-    guids = {name: part.interface.guid for name, part in machine.parts.items()}
+    guids = {name: unit.interface.guid for name, unit in machine.units.items()}
     key = json.dumps([guids, machine.wiring.sources, machine.scenario.step, machine.constants, row.tolist()])
     return remembered("steady", [key], "master/system/steady.py", "scipy", find)
 
@@ -64,15 +64,15 @@ def _settled(machine: Machine, units: Mapping[str, Starting]) -> np.ndarray:
     sources = {name: source for name, source in machine.wiring.sources.items() if name not in machine.wiring.delayed}
     written: dict[str, float] = {}
     for name, unit in units.items():
-        unit.write(machine.parts[name].values)
+        unit.write(machine.units[name].values)
     for sweep in range(50 + 2 * len(units)):
         moved = []
         machine.schedule.fill(row)
         for name in machine.wiring.order:
-            part = machine.parts[name]
-            wanted = {key: float(formula(Columns(machine, row))) for key, formula in part.formulas.items()}
-            part.values |= wanted
-            inputs = part.interface.having("input")
+            loaded = machine.units[name]
+            wanted = {key: float(formula(Columns(machine, row))) for key, formula in loaded.formulas.items()}
+            loaded.values |= wanted
+            inputs = loaded.interface.having("input")
             wanted |= {key: float(row[machine.columns[s]]) for key in inputs if (s := sources.get(f"{name}.{key}"))}
             wanted = {key: value for key, value in wanted.items() if math.isfinite(value)}
             if sweep and all(value == written.get(f"{name}.{key}") for key, value in wanted.items()):
@@ -82,12 +82,12 @@ def _settled(machine: Machine, units: Mapping[str, Starting]) -> np.ndarray:
                     moved.append(f"{name}.{key}")
                 written[f"{name}.{key}"] = value
             units[name].write(wanted)
-            columns = [machine.columns[f"{name}.{signal.name}"] for signal in part.outputs]
+            columns = [machine.columns[f"{name}.{signal.name}"] for signal in loaded.outputs]
             row[columns] = units[name].read()
         if sweep and not moved:
             machine.schedule.fill(row)
             return row
-    raise machine.parts[owner(moved[0])].member.model.error(
+    raise machine.units[owner(moved[0])].entry.model.error(
         f"the start values of {', '.join(moved)} depend on one another and do not settle. Break this algebraic loop "
         "with a unit that has a state, or give the values as numbers."
     )

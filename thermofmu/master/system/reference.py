@@ -49,11 +49,11 @@ class Reference:
         system = self._system
         first = initialise(self._machine, system.units)
         system.enter(0.0, self._bound, first[len(first) - len(self._machine.schedule.names) :])
-        for part in self._machine.starting_order():
-            part.check_formulas()
-            if failure := system.units[part.name].start_failure:
+        for unit in self._machine.starting_order():
+            unit.check_formulas()
+            if failure := system.units[unit.name].start_failure:
                 raise failure
-            system.units[part.name].check_bounds(0.0)
+            system.units[unit.name].check_bounds(0.0)
         self._y = system.fire(0.0, np.array([*system.states(), *np.zeros(len(system.flow_columns))]))
         return self._sample(0.0, self._y, True)[1]
 

@@ -20,7 +20,7 @@ from ...model.loading import load_unit
 from ...model.variables import start_parameter
 from ...solver.layout import Scalar
 from ...solver.tracing import Trace, column
-from ..assembly.machine import Machine, Part
+from ..assembly.machine import LoadedUnit, Machine
 
 _SETTLED = 1e-7  # the change in a step, as a share of the value or its nominal
 _ON_THE_WAY = 1e-3  # the same, for the last Newton step of an Euler step that is not the last
@@ -31,9 +31,9 @@ _ITERATIONS, _STEPS = 10, 3000
 class _Equations:
     """Rates and connected outputs of one build of a unit, and their slopes by its states and inputs."""
 
-    def __init__(self, parts: Sequence[Part], sources: set[str]) -> None:
-        first = parts[0]
-        if first.source is None or (unit := load_unit(first.source)(**first.member.build)).scripted:
+    def __init__(self, units: Sequence[LoadedUnit], sources: set[str]) -> None:
+        first = units[0]
+        if first.source is None or (unit := load_unit(first.source)(**first.entry.build)).scripted:
             raise InputError(f"A steady start needs equations, and {first.name} has none to give. Use start = given.")
         trace = Trace(unit)
         self.layout = layout = trace.layout
@@ -47,7 +47,7 @@ class _Equations:
         self.states = [state for state in states if start_parameter(state.name) in first.values]
         #: The results: the rate of each of `states`, then the outputs that others read.
         self.results = [f"der({state.name})" for state in self.states]
-        self.results += [name for name in known if any(f"{part.name}.{name}" in sources for part in parts)]
+        self.results += [name for name in known if any(f"{other.name}.{name}" in sources for other in units)]
         results = column(*(known[name] for name in self.results))
         for state in states:
             if state not in self.states and ca.depends_on(results, known[state.name]):
@@ -76,24 +76,24 @@ class _System:
     """For each state its rate, and for each connected input what its source gives less what it has."""
 
     def __init__(self, machine: Machine, first: Mapping[str, Any]) -> None:
-        sources, builds = machine.wiring.sources, dict[object, list[Part]]()
-        for part in machine.parts.values():
-            builds.setdefault(part.archive, []).append(part)
+        sources, builds = machine.wiring.sources, dict[object, list[LoadedUnit]]()
+        for unit in machine.units.values():
+            builds.setdefault(unit.archive, []).append(unit)
         self._units: list[tuple[_Equations, np.ndarray]] = []
         arguments: list[tuple[str, Scalar, np.ndarray]] = []
         results: dict[str, int] = {}
         patterns = []
-        for parts in builds.values():
-            equations = _Equations(parts, set(sources.values()))
-            for part in parts:
+        for units in builds.values():
+            equations = _Equations(units, set(sources.values()))
+            for unit in units:
                 memory = np.array(equations.layout.defaults())
                 for scalar in equations.layout.scalars:
                     if scalar.kind != "derivative":
-                        memory[scalar.index] = first[f"{part.name}.{scalar.name}"]
+                        memory[scalar.index] = first[f"{unit.name}.{scalar.name}"]
                 self._units.append((equations, memory))
                 patterns.append(equations.pattern + np.array([[len(results)], [len(arguments)]]))
-                results |= {f"{part.name}.{name}": i for i, name in enumerate(equations.results, len(results))}
-                arguments += [(f"{part.name}.{scalar.name}", scalar, memory) for scalar in equations.arguments]
+                results |= {f"{unit.name}.{name}": i for i, name in enumerate(equations.results, len(results))}
+                arguments += [(f"{unit.name}.{scalar.name}", scalar, memory) for scalar in equations.arguments]
         self._pattern, self._shape = tuple(np.hstack(patterns)), (len(results), len(arguments))
         self._columns = [i for i, (name, s, _) in enumerate(arguments) if s.kind == "state" or name in sources]
         self.unknowns = [arguments[i] for i in self._columns]

@@ -54,11 +54,11 @@ class Stand:
         given = {f"compressor.{name}": value for name, value in settings.items() if name not in self.structure}
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "stand.toml")).write_text(self._scenario(), encoding="utf-8")
-            self._part = Machine(read_scenario(path, given, {}), target).parts["compressor"]
-        for name in self._part.formulas:
+            self._unit = Machine(read_scenario(path, given, {}), target).units["compressor"]
+        for name in self._unit.formulas:
             raise InputError(f"give '{name}' as a number, not by other variables.")
         #: The value of every parameter.
-        self.values = {name: self._part.values[name] for name in self._part.interface.having("parameter")}
+        self.values = {name: self._unit.values[name] for name in self._unit.interface.having("parameter")}
         vars(unit).update(self.values)
         self.unit, self.fluid = unit, unit.fluid
         #: In m3 per radian of the shaft.
@@ -92,7 +92,7 @@ class Stand:
         workers = min(jobs(), len(points)) if self.target == "native" else 1  # C runs outside Python's lock
         with ExitStack() as stack:
             for _ in range(workers):
-                idle.put(instance := Instance(self._part, None))
+                idle.put(instance := Instance(self._unit, None))
                 stack.callback(instance.close)
             pool = ThreadPoolExecutor(workers)
             stack.callback(pool.shutdown, cancel_futures=True)
@@ -101,7 +101,7 @@ class Stand:
             return list(tqdm(results, total=len(points), unit="point", leave=False, disable=hidden))
 
     def _settle(self, instance: Instance, point: Point, h: float) -> dict[str, float] | None:
-        fmu, names = instance.fmu, [signal.name for signal in self._part.outputs]
+        fmu, names = instance.fmu, [signal.name for signal in self._unit.outputs]
         w = point.w or self.unit.w_sync * (1 - 0.15 * self.unit.breakdown_slip)
         fmu.reset()
         fmu.setupExperiment(None, startTime=0.0)

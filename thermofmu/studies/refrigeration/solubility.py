@@ -11,7 +11,7 @@ from ...master.stimuli.csv_table import Table
 from ...model.errors import InputError, ThermofmuError
 from ...physics.refrigeration.oil import default_fit, fitted_activity
 from ..calibration import write_fit
-from ..evaluation import Variable
+from ..evaluation import StudyVariable
 from ..least_squares import Measured, estimate
 from ..ranges import Box
 
@@ -34,7 +34,7 @@ def fit_solubility(path: Path, fluid_name: str, folder: Path, unit: str = "crank
             saturation.append(fluid.bubble_pressure(float(T[row])))
         except ThermofmuError as error:
             raise cell.error(str(error)) from None
-    variables = [Variable(f"{unit}.{name}", "1", x) for name, x in zip(_BOUNDS, default_fit(fluid), strict=True)]
+    variables = [StudyVariable(f"{unit}.{name}", "1", x) for name, x in zip(_BOUNDS, default_fit(fluid), strict=True)]
     box = Box(variables, *np.array(list(_BOUNDS.values())).T)
 
     def model(points: Sequence[np.ndarray]) -> list[np.ndarray]:
