@@ -51,8 +51,11 @@ class CamCompressor(MotorDriven, HermeticPistons):
     experiment = Experiment(stop=0.08, step=1e-3)
     typical_volume, twins, period = 4e-6, 2, pi
     defaults: ClassVar = {
-        "bore": 0.018, "stroke": 0.008, "m_piston": 0.03, "bearing_drag": 0.0, "breakdown_torque": 2.5,
-        "P_locked": 1000.0, "T_held": False,
+        "bore": 0.018, "stroke": 0.008, "m_piston": 0.03, "J": 4e-4, "gap": 8e-6, "piston_length": 0.018,
+        "suction_port": 0.006, "suction_stop": 0.0015, "suction_length": 0.020, "suction_thickness": 0.0002,
+        "discharge_port": 0.004, "discharge_stop": 0.0008, "discharge_length": 0.015, "discharge_thickness": 0.00025,
+        "w_sync": 100 * pi, "breakdown_torque": 2.5, "breakdown_slip": 0.2, "eta_motor": 0.68, "P_locked": 1000.0,
+        "bearing_drag": 0.0, "T_held": False,
     }  # fmt: skip
 
     fluid = FluidChoice("R12")

@@ -30,7 +30,8 @@ that were fitted to it.
 References
 ----------
 
-AHRI 540 and EN 12900, for the form of the polynomials. Their texts were not at hand.
+AHRI 540 and EN 12900, for the form of the polynomials.
+The form is taken from secondary sources, not from the standards' texts.
 """
 
 from typing import ClassVar

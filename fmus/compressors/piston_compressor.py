@@ -39,7 +39,7 @@ from typing import ClassVar
 
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import Experiment, Explicit, Parameter
-from thermofmu.model.maths import Real
+from thermofmu.model.maths import Real, pi
 from thermofmu.physics.chambers import Chamber, HermeticPistons, Mechanics, MotorDriven, Turning, reed_law
 from thermofmu.physics.mechanics import Shape, Travel, piston_chamber, require_rod, slider_crank
 
@@ -48,7 +48,13 @@ class PistonCompressor(MotorDriven, HermeticPistons):
     solver = Explicit(tolerance=1e-7, max_step=1e-3)
     experiment = Experiment(stop=0.15, step=1e-3)
     typical_volume = 8e-6
-    defaults: ClassVar = {"bore": 0.023, "stroke": 0.0193, "m_piston": 0.04, "T_held": False}
+    defaults: ClassVar = {
+        "bore": 0.023, "stroke": 0.0193, "m_piston": 0.04, "J": 4e-4, "gap": 8e-6, "piston_length": 0.018,
+        "suction_port": 0.006, "suction_stop": 0.0015, "suction_length": 0.020, "suction_thickness": 0.0002,
+        "discharge_port": 0.004, "discharge_stop": 0.0008, "discharge_length": 0.015, "discharge_thickness": 0.00025,
+        "w_sync": 100 * pi, "breakdown_torque": 1.0, "breakdown_slip": 0.2, "eta_motor": 0.68, "P_locked": 400.0,
+        "bearing_drag": 1.3e-4, "T_held": False,
+    }  # fmt: skip
 
     fluid = FluidChoice("R12")
     reeds = reed_law("dynamic")

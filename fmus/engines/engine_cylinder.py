@@ -84,7 +84,8 @@ class EngineCylinder(PistonEngine):
         "bore": 0.082, "stroke": 0.071, "rod": 0.121, "compression_ratio": 9.8, "m_reciprocating": 0.6,
         "inlet_open": radians(335), "inlet_close": radians(605), "exhaust_open": radians(120),
         "exhaust_close": radians(385), "Cd": 0.6, "spark_advance": radians(20), "burn_angle": radians(60),
-        "wiebe_exponent": 2.0, "heat_share": 0.85, "T_wall": 450.0, "fmep_per_speed": 9e3,
+        "wiebe_exponent": 2.0, "heat_share": 0.85, "T_wall": 450.0, "C_wall": 3000.0, "UA_coolant": 70.0,
+        "fmep_constant": 4e4, "fmep_per_peak": 0.005, "fmep_per_speed": 9e3,
     }  # fmt: skip
 
     combustion = Choice("two_zone", "Model of the combustion", options=("two_zone", "wiebe"))

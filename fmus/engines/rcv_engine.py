@@ -53,7 +53,8 @@ class RcvEngine(PistonEngine):
         "bore": 0.057, "stroke": 0.049, "rod": 0.095, "compression_ratio": 10.5, "m_reciprocating": 0.15,
         "inlet_open": radians(340), "inlet_close": radians(590), "exhaust_open": radians(130),
         "exhaust_close": radians(380), "Cd": 0.75, "spark_advance": radians(25), "burn_angle": radians(60),
-        "wiebe_exponent": 3.0, "heat_share": 0.85, "T_wall": 450.0, "fmep_per_speed": 3e3,
+        "wiebe_exponent": 3.0, "heat_share": 0.85, "T_wall": 450.0, "C_wall": 3000.0, "UA_coolant": 70.0,
+        "fmep_constant": 4e4, "fmep_per_peak": 0.005, "fmep_per_speed": 3e3,
     }  # fmt: skip
 
     heat_law = wall_law("eichelberg")

@@ -55,7 +55,8 @@ class WankelRotor(Engine):
     defaults: ClassVar = {
         "compression_ratio": 8.6, "inlet_open": radians(450), "inlet_close": radians(860),
         "exhaust_open": radians(200), "exhaust_close": radians(600), "Cd": 0.8, "spark_advance": radians(35),
-        "burn_angle": radians(90), "wiebe_exponent": 3.0, "heat_share": 0.9, "T_wall": 373.15,
+        "burn_angle": radians(90), "wiebe_exponent": 3.0, "heat_share": 0.9, "T_wall": 373.15, "C_wall": 3000.0,
+        "UA_coolant": 70.0,
     }  # fmt: skip
 
     eccentricity = Parameter(0.014, "m", "Eccentricity", min=1e-3, max=0.2)

@@ -16,7 +16,8 @@ Assumptions
 
 Hold-ups are constant, and water passes through with no delay. The feed is vapour. Entrained drops carry solute, but are
 not counted as water. Pressure, D2O fraction and entrainment are given: a `foot` value is that of the stage below the
-section, and a `head` value that of its top stage. The exposure outputs do not measure metal loss.
+section, and a `head` value that of its top stage. The temperature comes from a fit to the profile of the thesis's
+column; for any other, set T_given. The exposure outputs do not measure metal loss.
 
 Typical use
 -----------
@@ -37,6 +38,8 @@ J. Carrasco Mantari, thesis, Universidad Nacional de Ingeniería (Lima, 1987), c
 conservative.
 """
 
+from typing import ClassVar
+
 import numpy as np
 
 from thermofmu.model import Choice, Output, Parameter
@@ -44,6 +47,7 @@ from thermofmu.model.maths import maximum, mix, require, total, where
 from thermofmu.physics import extremes, first, from_next, from_previous, last, one_further
 from thermofmu.physics.chemistry import (
     SOLUTES,
+    UPGRADER_BOILING_FIT,
     FallingIn,
     RisingIn,
     Stages,
@@ -60,6 +64,8 @@ NO_ENTRAINMENT = 1e-300  # stands in for zero as a divisor
 
 
 class ColumnSection(Stages):
+    defaults: ClassVar = {"rising_water": 23.74642, "falling_water": 23.94606, "boiling_fit": UPGRADER_BOILING_FIT}
+
     n_stages = Choice(20, "Number of equilibrium stages", options=range(1, 41))
 
     V_liquid = Parameter(0.0055, "m3", "Liquid on a stage", min=1e-6, max=1e3)

@@ -34,7 +34,7 @@ J. González Ludeña, report CALMOL-PH-41 (1984). Gordon and McBride, NASA RP-13
 and Reno, NASA TM-4513 (1993).
 """
 
-from typing import Any
+from typing import Any, ClassVar
 
 from thermofmu.model import Choice, Output
 from thermofmu.model.errors import InputError
@@ -42,16 +42,24 @@ from thermofmu.model.maths import absolute, require
 from thermofmu.physics.chemistry import (
     T_GUESS,
     SteadyGasUnit,
+    SulphurOutputs,
     equilibrate,
     has_species_data,
     mole_fractions,
     shifting_heat_capacity,
+    species_list,
 )
 
 SAME_TEMPERATURE = 0.01  # K
 
 
-class EquilibriumReactor(SteadyGasUnit):
+class EquilibriumReactor(SteadyGasUnit, SulphurOutputs):
+    defaults: ClassVar = {
+        "feed": {"N2": 1.0, "CO2": 0.18334, "H2O": 0.17517, "SO2": 0.00286, "S2": 0.0753},
+        "T_feed": 1350.0,
+    }
+
+    species = species_list("N2 CO2 H2O SO2 S2 S8 CO COS H2S H2 CS2")
     constants = Choice("nasa", "nasa for species data, report, or a list like 'T = 1350; CO + 1/2 S2 = COS : 0.08'")
 
     cp_equilibrium = Output(

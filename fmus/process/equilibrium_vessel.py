@@ -20,7 +20,7 @@ The gas is ideal, and there are no solids or liquids.
 Typical use
 -----------
 
-A purged or a sealed vessel, as in `pyrite_gas`.
+A purged or a sealed vessel, as in `pyrite_gas`. The default feed is the gas from the decomposition of pyrite.
 
 Validation
 ----------
@@ -34,18 +34,31 @@ References
 Gordon and McBride, NASA RP-1311 (1994). Species data: McBride, Gordon and Reno, NASA TM-4513 (1993).
 """
 
-from typing import Any
+from typing import Any, ClassVar
 
 from thermofmu.fluids.constants import GAS_CONSTANT
 from thermofmu.model import Choice, Experiment, Flow, HeatStoragePort, Input, Output, Parameter, State, Stiff
 from thermofmu.model.maths import maximum, require
-from thermofmu.physics.chemistry import T_GUESS, T_MIN, GasUnit, equilibrate, mole_fractions
+from thermofmu.physics.chemistry import (
+    T_GUESS,
+    T_MIN,
+    GasUnit,
+    SulphurOutputs,
+    equilibrate,
+    mole_fractions,
+    species_list,
+)
 
 
-class EquilibriumVessel(GasUnit):
+class EquilibriumVessel(SulphurOutputs, GasUnit):
     solver = Stiff(tolerance=1e-6)
     experiment = Experiment(stop=30, step=0.25)
+    defaults: ClassVar = {
+        "feed": {"N2": 1.0, "CO2": 0.18334, "H2O": 0.17517, "SO2": 0.00286, "S2": 0.0753},
+        "T_feed": 1350.0,
+    }
 
+    species = species_list("N2 CO2 H2O SO2 S2 S8 CO COS H2S H2 CS2")
     chemistry = Choice("equilibrium", "Whether the gas reacts", options=("equilibrium", "frozen"))
 
     V = Parameter(1.0, "m3", "Volume", min=1e-9, max=1e6)

@@ -16,7 +16,7 @@ The gas is ideal, and nothing condenses.
 Typical use
 -----------
 
-The quench of `pyrite_gas`.
+The quench of `pyrite_gas`. The default feed is the gas from the decomposition of pyrite.
 
 Validation
 ----------
@@ -34,11 +34,17 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from thermofmu.model import Output
-from thermofmu.physics.chemistry import SteadyGasUnit, mole_fractions
+from thermofmu.physics.chemistry import SteadyGasUnit, SulphurOutputs, mole_fractions, species_list
 
 
-class GasMixtureHeater(SteadyGasUnit):
+class GasMixtureHeater(SteadyGasUnit, SulphurOutputs):
     inlets: ClassVar[Mapping[str, str]] = {"inlet": "Feed", "side": "Second feed"}
+    defaults: ClassVar = {
+        "feed": {"N2": 1.0, "CO2": 0.18334, "H2O": 0.17517, "SO2": 0.00286, "S2": 0.0753},
+        "T_feed": 1350.0,
+    }
+
+    species = species_list("N2 CO2 H2O SO2 S2 S8 CO COS H2S H2 CS2")
 
     T_mix = Output("K", "Temperature of the mixed inlets", min=0, nominal=1000)
     cp_mean = Output("J/(mol.K)", "Mean heat capacity from T_mix to T", min=0, nominal=30)

@@ -30,12 +30,18 @@ References
 J. Carrasco Mantari, thesis, Universidad Nacional de Ingeniería (Lima, 1987), ch. 7.
 """
 
+from typing import ClassVar
+
 from thermofmu.model import Input, Parameter
 from thermofmu.model.maths import require
-from thermofmu.physics.chemistry import Drum, FallingIn, StreamOut
+from thermofmu.physics.chemistry import UPGRADER_BOILING_FIT, Drum, FallingIn, StreamOut
 
 
 class Reboiler(Drum):
+    defaults: ClassVar = {
+        "V_liquid": 0.105, "V_vapour": 2.181, "falling_water": 23.94606, "boiling_fit": UPGRADER_BOILING_FIT,
+    }  # fmt: skip
+
     p = Parameter(31716.0, "Pa", "Pressure", min=600, max=1e6)
     x = Parameter(0.998, "1", "Mole fraction of D2O", min=0, max=1)
     T = Parameter(344.15, "K", "Temperature, if T_given", min=273.15, max=423.15)

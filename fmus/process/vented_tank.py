@@ -44,7 +44,7 @@ J. C. Alarcón Maldonado, thesis on tank venting in microgravity, UNAM. Labus, A
 from functools import cached_property
 
 from thermofmu.fluids import FluidChoice
-from thermofmu.fluids.martin_hou import MartinHouR11
+from thermofmu.fluids.martin_hou_r11 import MartinHouR11
 from thermofmu.fluids.volatile import Gas, Volatile, volatile
 from thermofmu.model import (
     Choice,

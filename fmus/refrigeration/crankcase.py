@@ -13,7 +13,11 @@ Vapour (m, U) and sump (m_dissolved, E_sump) have their own temperatures. With w
     C_shell dT_shell/dt = UA_gs (T - T_shell) + UA_os (T_oil - T_shell) - UA_sa (T_shell - T_amb)
 
 p_eq = a(w, T) p_sat(T). R12 has a table for mineral oil. Other fluids use a = y exp((b0 + b1 (300/T - 1)) (1 - y)^2)
-with y = w/(w + r (1 - w)): the defaults are fits for R600a and R134a in ester oils, and Raoult's law for the rest.
+with y = w/(w + r (1 - w)).
+
+`solubility` states the oil: `mineral` with R12, `poe_iso_7` with R600a, `pe_tetrapentanoate` with R134a, or `raoult`
+for an ideal solution. `auto` takes the oil that is listed with the fluid, and else `raoult`. For any other oil, choose
+`fit` and set r, b0 and b1.
 
 Assumptions
 -----------
@@ -40,6 +44,8 @@ M. Yu. Elagin, Thermodynamics of Open Systems (2020), ch. 4. Solubilities: Marce
 31 (2008) 34; Wahlström and Vamling, J. Chem. Eng. Data 44 (1999) 823.
 """
 
+from typing import Any
+
 from thermofmu.fluids import FluidChoice
 from thermofmu.model import (
     Choice,
@@ -53,31 +59,40 @@ from thermofmu.model import (
     StoragePort,
     Unit,
 )
+from thermofmu.model.errors import InputError
 from thermofmu.model.maths import Real, where
-from thermofmu.physics.refrigeration import Sump, default_fit, fitted_activity, r12_activity, release_rate
+from thermofmu.physics.refrigeration import (
+    KNOWN_OILS,
+    Sump,
+    default_fit,
+    fitted_activity,
+    r12_activity,
+    raoult_fit,
+    release_rate,
+)
 from thermofmu.physics.thermal import stored_heat
 from thermofmu.physics.vessels import Content, filled
 
 
 def fitted(unit: "Crankcase") -> bool:
-    return unit.solubility == "fit" or unit.fluid.substance != "R12"
+    return unit.solubility in ("fit", "raoult") or unit.fluid.substance != "R12"
+
+
+def oil_constant(name: str) -> Any:
+    return lambda unit: getattr((raoult_fit if unit.solubility == "raoult" else default_fit)(unit.fluid), name)
 
 
 class Crankcase(Unit):
     fluid = FluidChoice("R600a")
-    solubility = Choice("auto", "Law of p_eq: auto takes the table for R12", options=("auto", "fit"))
+    solubility = Choice("auto", "The oil, or the law of p_eq", options=("auto", "fit", "raoult", *KNOWN_OILS.values()))
 
     V = Parameter(2.3e-3, "m3", "Inner volume of the shell, oil included", min=1e-4, max=0.1)
     m_oil = Parameter(0.20, "kg", "Oil mass", min=1e-3, max=20)
     rho_oil = Parameter(900.0, "kg/m3", "Oil density", min=500, max=2000)
     c_oil = Parameter(1900.0, "J/(kg.K)", "Specific heat of the oil", min=500, max=4000)
-    r = Parameter(
-        lambda u: default_fit(u.fluid).r, "1", "Solubility: ratio of molar masses", min=1e-3, max=10, exists=fitted
-    )
-    b0 = Parameter(lambda u: default_fit(u.fluid).b0, "1", "Solubility: constant", min=-5, max=2, exists=fitted)
-    b1 = Parameter(
-        lambda u: default_fit(u.fluid).b1, "1", "Solubility: slope in 300 K/T", min=-10, max=10, exists=fitted
-    )
+    r = Parameter(oil_constant("r"), "1", "Solubility: ratio of molar masses", min=1e-3, max=10, exists=fitted)
+    b0 = Parameter(oil_constant("b0"), "1", "Solubility: constant", min=-5, max=2, exists=fitted)
+    b1 = Parameter(oil_constant("b1"), "1", "Solubility: slope in 300 K/T", min=-10, max=10, exists=fitted)
     F = Parameter(0.015, "m2", "Surface of the sump", min=0, max=1)
     phi_running = Parameter(1e-4, "1", "Evaporation coefficient of the stirred sump", min=0, max=1)
     phi_stopped = Parameter(1e-5, "1", "Evaporation coefficient of the still sump", min=0, max=1)
@@ -114,6 +129,14 @@ class Crankcase(Unit):
     release = Flow("kg/s", "Refrigerant leaving the oil", nominal=1e-3)
     Q_room = Flow("W", "Heat to the room", removes="energy", nominal=50)
     E_shell = Output("J", "Heat stored in the shell", holds="energy", nominal=1e4)
+
+    def __init__(self, **structure: Any) -> None:
+        super().__init__(**structure)
+        if self.solubility in KNOWN_OILS.values() and self.solubility != KNOWN_OILS.get(self.fluid.substance):
+            raise InputError(
+                f"the solubility of {self.fluid} in the oil '{self.solubility}' is not known. "
+                "Choose solubility = raoult, or fit and set r, b0 and b1."
+            )
 
     def activity(self, w: Real, T: Real) -> Real:
         return fitted_activity(w, T, self.r, self.b0, self.b1) if fitted(self) else r12_activity(w, T)

@@ -11,8 +11,8 @@ from scipy.optimize import brentq
 
 from thermofmu.physics.chambers.balances import Side, orifice
 from thermofmu.physics.engines.flame import flame_front
+from thermofmu.physics.engines.gas import Charge
 from thermofmu.physics.engines.nitric_oxide import formation_rate
-from thermofmu.physics.engines.ports import Charge
 from thermofmu.physics.flow.valve_areas import air_viscosity, slit_flow
 from thermofmu.physics.mechanics.kinematics import harmonic, slider_crank
 

@@ -1,7 +1,7 @@
 """The tank without evaporation as the thesis computed it, whose vapour cools 32.174 times too slowly."""
 
 from thermofmu.fluids import FluidChoice
-from thermofmu.fluids.martin_hou import MartinHouR11
+from thermofmu.fluids.martin_hou_r11 import MartinHouR11
 from thermofmu.fluids.volatile import volatile
 from thermofmu.model import Choice, Output, Parameter, State, Stiff, Unit
 from thermofmu.model.maths import where

@@ -62,14 +62,14 @@ def test_exposure_follows_the_washing_out_of_an_acid():
         assert not reboiler["outside"]
     with Fmu("column_condenser", {"NH3_start": 1e-3}) as condenser:
         left = 1e-3 - condenser.step(500.0)["NH3"]
-        flow = 23.74642 * water_ions.molar_volume(water_ions.boiling_point(13307), 0.005)
+        flow = 23.74642 * water_ions.molar_volume(water_ions.upgrader_boiling_point(13307), 0.005)
         assert condenser["NH3_exposure"] == approx(left / flow, rel=1e-3)
 
 
 @pytest.mark.parametrize(("water", "end", "p"), [("Water", 13_100, 6_000), ("HeavyWater", 31_720, 60_000)])
 def test_beyond_its_fit_the_boiling_point_moves_as_coolprop_s(water, end, p):
     rise = PropsSI("T", "P", p, "Q", 0, water) - PropsSI("T", "P", end, "Q", 0, water)
-    assert water_ions.boiling_point(p) - water_ions.boiling_point(end) == approx(rise, abs=0.3)
+    assert water_ions.upgrader_boiling_point(p) - water_ions.upgrader_boiling_point(end) == approx(rise, abs=0.3)
 
 
 def test_the_feed_gives_its_pulses_whole_at_any_step():

@@ -14,11 +14,11 @@ from support import ROOT, Fmu, table
 from thermofmu.fluids.gases.mixture import Mixture, dot
 from thermofmu.fluids.working_fluid import GAS_CONSTANT
 from thermofmu.physics.chemistry.equilibrium import equilibrate
-from thermofmu.physics.chemistry.gas_unit_base import PYRITE_FEED
 
 pytestmark = pytest.mark.xdist_group("gas_equilibrium")
 ELEVEN = "N2 CO2 H2O SO2 S2 S8 CO COS H2S H2 CS2"
 ALL = f"{ELEVEN} O2 SO3 S2O SO SH"
+PYRITE_FEED = {"N2": 1.0, "CO2": 0.18334, "H2O": 0.17517, "SO2": 0.00286, "S2": 0.0753}
 ROASTER = {"N2": 0.79, "O2": 0.11, "SO2": 0.10}
 K1, K2, K4, K5, K6, K7, K8 = 2.368341797, 73.54406782, 251.98, 0.079549, 0.027567, 0.11806, 0.112
 quick = settings(max_examples=25, deadline=None, derandomize=True)

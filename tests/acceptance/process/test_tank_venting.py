@@ -14,7 +14,7 @@ import thermofmu
 from support import TESTS, Fmu, table
 from thermofmu.fluids import get_fluid
 from thermofmu.fluids.coolprop import CoolPropSource
-from thermofmu.fluids.martin_hou import MartinHouR11
+from thermofmu.fluids.martin_hou_r11 import MartinHouR11
 from thermofmu.fluids.volatile import volatile
 
 pytestmark = pytest.mark.xdist_group("tank_venting")

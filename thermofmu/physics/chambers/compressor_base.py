@@ -31,8 +31,8 @@ def _dynamic(unit: Any) -> bool:
     return unit.reeds == "dynamic"
 
 
-def _size(name: str, default: float, description: str) -> Parameter:
-    return Parameter(unit_default(name, default), "m", description, min=1e-5, max=0.5)
+def _size(name: str, description: str) -> Parameter:
+    return Parameter(unit_default(name), "m", description, min=1e-5, max=0.5)
 
 
 def _reed_state(unit: str, description: str, nominal: float) -> State:
@@ -56,10 +56,10 @@ class ResolvedCompressor(DisplacementMachine):
 
     reeds = reed_law("quasi_static")
 
-    discharge_port = _size("discharge_port", 0.004, "Diameter of the discharge port")
-    discharge_stop = _size("discharge_stop", 0.0008, "Greatest lift of the discharge reed")
-    discharge_length = _size("discharge_length", 0.015, "Its length")
-    discharge_thickness = _size("discharge_thickness", 0.00025, "Its thickness")
+    discharge_port = _size("discharge_port", "Diameter of the discharge port")
+    discharge_stop = _size("discharge_stop", "Greatest lift of the discharge reed")
+    discharge_length = _size("discharge_length", "Its length")
+    discharge_thickness = _size("discharge_thickness", "Its thickness")
     reed_modulus = Parameter(2.06e11, "Pa", "Young's modulus of the reeds", min=1e8, max=1e12)
     reed_density = Parameter(7800.0, "kg/m3", "Their density", min=500, max=2e4, exists=_dynamic)
     reed_damping = Parameter(0.1, "1", "Their damping ratio", min=0, max=5, exists=_dynamic)
@@ -88,15 +88,15 @@ class ResolvedCompressor(DisplacementMachine):
         return reed.area(lift)
 
     def _moving_lift(self, chamber: Chamber, name: str, reed: Reed, dp: Real) -> Real:
-        own, names = chamber.own, [f"{key}_{name}" for key in ("y", "v", "contact")]
-        y, v, contact = (getattr(own, key) for key in names)
+        own, y_name, v_name, contact_name = chamber.own, f"y_{name}", f"v_{name}", f"contact_{name}"
+        y, v, contact = getattr(own, y_name), getattr(own, v_name), getattr(own, contact_name)
         flying, lift = contact == 0, clamp(y, 0.0, reed.stop)
-        chamber.rates[names[0]] = where(flying, v, 0.0)
-        chamber.rates[names[1]] = where(flying, reed.acceleration(y, v, dp, self.reed_density, self.reed_damping), 0.0)
-        landed = dict(zip(names, (lift, 0.0, where(2 * y > reed.stop, 1.0, -1.0)), strict=True))
+        chamber.rates[y_name] = where(flying, v, 0.0)
+        chamber.rates[v_name] = where(flying, reed.acceleration(y, v, dp, self.reed_density, self.reed_damping), 0.0)
+        landed = {y_name: lift, v_name: 0.0, contact_name: where(2 * y > reed.stop, 1.0, -1.0)}
         self.when(maximum(-y, y - reed.stop), above=_PLAY, provided=flying).then(**own.changed(**landed))
         pressing = contact * (reed.compliance * dp - y)
-        self.when(pressing, below=-_PLAY, provided=negate(flying)).then(**own.changed(**{names[2]: 0.0}))
+        self.when(pressing, below=-_PLAY, provided=negate(flying)).then(**own.changed(**{contact_name: 0.0}))
         return lift
 
     def inlet_opening(self, chamber: Chamber, dp: Real) -> Real:
@@ -121,17 +121,15 @@ class ReciprocatingCompressor(ResolvedCompressor):
     bore = Parameter(unit_default("bore"), "m", "Bore", min=0.003, max=0.5)
     stroke = Parameter(unit_default("stroke"), "m", "Stroke", min=0.001, max=0.5)
     m_piston = Parameter(unit_default("m_piston"), "kg", "Reciprocating mass of one piston", min=0, max=100)
-    J = Parameter(unit_default("J", 4e-4), "kg.m2", "Moment of inertia of the rotating parts", min=1e-6, max=100)
-    gap = Parameter(unit_default("gap", 8e-6), "m", "Radial gap between piston and bore", min=1e-7, max=2e-4)
-    piston_length = Parameter(
-        unit_default("piston_length", 0.018), "m", "Sealing length of the piston", min=1e-3, max=0.5
-    )
+    J = Parameter(unit_default("J"), "kg.m2", "Moment of inertia of the rotating parts", min=1e-6, max=100)
+    gap = Parameter(unit_default("gap"), "m", "Radial gap between piston and bore", min=1e-7, max=2e-4)
+    piston_length = Parameter(unit_default("piston_length"), "m", "Sealing length of the piston", min=1e-3, max=0.5)
     leak_share = Parameter(1.0, "1", "Share of the gap's leakage that oil or rings let pass", min=0, max=10)
     gas_viscosity = Parameter(_gas_viscosity, "Pa.s", "Viscosity of the gas at 300 K", min=1e-6, max=1e-3)
-    suction_port = _size("suction_port", 0.006, "Diameter of the suction port")
-    suction_stop = _size("suction_stop", 0.0015, "Greatest lift of the suction reed")
-    suction_length = _size("suction_length", 0.020, "Its length")
-    suction_thickness = _size("suction_thickness", 0.0002, "Its thickness")
+    suction_port = _size("suction_port", "Diameter of the suction port")
+    suction_stop = _size("suction_stop", "Greatest lift of the suction reed")
+    suction_length = _size("suction_length", "Its length")
+    suction_thickness = _size("suction_thickness", "Its thickness")
 
     y_suction = _reed_state("m", "Deflection of the suction reed", _FINE_LIFT)
     v_suction = _reed_state("m/s", "Its speed", _FINE_SPEED)
@@ -168,8 +166,6 @@ class HermeticPistons(ReciprocatingCompressor):
 
     clearance = Parameter(0.04, "1", "Dead volume over swept volume", min=0.002, max=1)
     oil_viscosity = Parameter(0.006, "Pa.s", "Viscosity of the oil in the gap", min=0, max=1)
-    bearing_drag = Parameter(
-        unit_default("bearing_drag", 1.3e-4), "N.m.s/rad", "Bearings' torque per speed", min=0, max=1
-    )
+    bearing_drag = Parameter(unit_default("bearing_drag"), "N.m.s/rad", "Bearings' torque per speed", min=0, max=1)
 
     shaking_force = Output("N", "Net inertia force of the pistons, along their axis", nominal=10)

@@ -5,18 +5,18 @@ P_el   = P + (1/eta - 1) |P| + P_locked s^2,    P = torque w
 """
 
 from ...model import Flow, Input, Parameter, Unit
-from ...model.maths import Real, absolute, maximum, pi, sqrt, unchecked, where
+from ...model.maths import Real, absolute, maximum, sqrt, unchecked, where
 from ..defaults import unit_default
 
 
 class Motor(Unit):
     """The motor's variables and laws, for a unit to inherit."""
 
-    w_sync = Parameter(unit_default("w_sync", 100 * pi), "rad/s", "Synchronous speed of the motor", min=10, max=3000)
-    breakdown_torque = Parameter(unit_default("breakdown_torque", 1.0), "N.m", "Its greatest torque", min=0.01, max=1e4)
-    breakdown_slip = Parameter(unit_default("breakdown_slip", 0.2), "1", "Slip at that torque", min=0.01, max=1)
-    eta_motor = Parameter(unit_default("eta_motor", 0.68), "1", "Efficiency of the running motor", min=0.1, max=1)
-    P_locked = Parameter(unit_default("P_locked", 400.0), "W", "Power drawn with the rotor at rest", min=0, max=1e6)
+    w_sync = Parameter(unit_default("w_sync"), "rad/s", "Synchronous speed of the motor", min=10, max=3000)
+    breakdown_torque = Parameter(unit_default("breakdown_torque"), "N.m", "Its greatest torque", min=0.01, max=1e4)
+    breakdown_slip = Parameter(unit_default("breakdown_slip"), "1", "Slip at that torque", min=0.01, max=1)
+    eta_motor = Parameter(unit_default("eta_motor"), "1", "Efficiency of the running motor", min=0.1, max=1)
+    P_locked = Parameter(unit_default("P_locked"), "W", "Power drawn with the rotor at rest", min=0, max=1e6)
 
     on = Input(True, "bool", "Whether the motor is switched on")
 

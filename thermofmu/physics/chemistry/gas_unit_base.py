@@ -11,9 +11,8 @@ from ...fluids.gases.mixture import Amounts, Mixture
 from ...model import Choice, Flow, Input, Output, Parameter, Port, Unit
 from ...model.maths import Real, both, maximum, require, solve, where
 from ...model.variables import Variable
+from ..defaults import unit_default
 
-#: The gas from the thermal decomposition of pyrite in report CALMOL-PH-41, in mol/s. It is every inlet's default.
-PYRITE_FEED = {"N2": 1.0, "CO2": 0.18334, "H2O": 0.17517, "SO2": 0.00286, "S2": 0.0753}
 #: The coldest gas: the fits of cp begin at 298.15 K, and are extrapolated no further than this.
 T_MIN = 250.0
 _ROUNDING = 1e-6  # K, by which a temperature that was searched for may pass a limit
@@ -28,10 +27,17 @@ def has_species_data(unit: "GasUnit") -> bool:
     return unit.constants == "nasa"
 
 
-class GasUnit(Unit):
-    """A unit with an inlet and an outlet for its list of species, and a balance of each element."""
+def species_list(default: str) -> Choice:
+    return Choice(default, "Formulas of the species that the gas may hold")
 
-    species = Choice("N2 CO2 H2O SO2 S2 S8 CO COS H2S H2 CS2", "Formulas of the species that the gas may hold")
+
+class GasUnit(Unit):
+    """A unit with an inlet and an outlet for its list of species, and a balance of each element.
+
+    It declares `species`. Its `defaults` give "T_feed", and the "feed" in mol/s with the carrier gas first.
+    """
+
+    species = species_list("")
     species_data = Choice("", "Species of your own, each as 'NAME h298 s298 A B C D', on lines or between ';'")
     constants: Any = "nasa"
     #: The description of each inlet. Only the first must be driven.
@@ -60,8 +66,11 @@ class GasUnit(Unit):
         super().__init__(**structure)
         self.gas = gas = Mixture(self.species, self.species_data, self.constants)
         self.species = str(gas)
+        first_feed, T_feed = unit_default("feed")(self), unit_default("T_feed")(self)
+        if next(iter(first_feed), None) not in gas.names:  # the list is that of another gas altogether
+            first_feed = {gas.names[0]: 1.0}
         for port, text in self.inlets.items():
-            feed = (PYRITE_FEED if "N2" in gas.names else {gas.names[0]: 1.0}) if port == "inlet" else {}
+            feed = first_feed if port == "inlet" else {}
             members: dict[str, Variable] = {
                 name: Input(
                     feed.get(name, 0.0), "mol/s", f"flow of {name}", min=0, nominal=1, optional=name not in feed
@@ -69,7 +78,7 @@ class GasUnit(Unit):
                 for name in gas.names
             }
             members["T"] = Input(
-                1350.0, "K", "temperature", min=T_MIN - _ROUNDING, optional=not (feed and has_species_data(self))
+                T_feed, "K", "temperature", min=T_MIN - _ROUNDING, optional=not (feed and has_species_data(self))
             )
             self._add_stream(port, text, 1, members)
         members = {name: Flow("mol/s", f"flow of {name}", min=0, nominal=0.1) for name in gas.names}
@@ -79,9 +88,6 @@ class GasUnit(Unit):
         for element in gas.atoms:
             self.declare(f"{element}_in", Flow("mol/s", f"Atoms of {element} in", brings=element))
             self.declare(f"{element}_out", Flow("mol/s", f"Atoms of {element} out", removes=element))
-        if "S" in gas.atoms:
-            self.declare("elemental_sulphur", Output("1", "Share of the sulphur that is elemental", min=0, max=1))
-            self.declare("sulphur_uncertain", Output("bool", "Whether S3 to S7 or liquid sulphur may matter"))
 
     def _add_stream(self, name: str, description: str, direction: int, members: Mapping[str, Variable]) -> None:
         kind = type("GasStream", (Port,), {"has_fluid": True, **members})
@@ -131,10 +137,6 @@ class GasUnit(Unit):
             self.require_range(T, "that leaves")
             self.Hdot_out = gas.enthalpy(ndot, T)
             self.cp, self.s = gas.heat_capacity(x, T, T) / self.molar_mass, gas.entropy(x, T, p) / self.molar_mass
-        if "S" in gas.atoms:
-            self.elemental_sulphur = gas.elemental_sulphur(x)
-            rich = self.elemental_sulphur * gas.elements(x)["S"] > _SULPHUR_RICH
-            self.sulphur_uncertain = both(rich, T < _SULPHUR_RINGS_BELOW)
 
     def frozen_temperature(self, x: Amounts, energy: Real, *, rigid: bool = False) -> Real:
         """The temperature at which a mole of this gas has that enthalpy, or that internal energy if `rigid`."""
@@ -148,7 +150,13 @@ class SteadyGasUnit(GasUnit):
     mode = Choice("temperature", "What is given", options=("temperature", "heat"))
 
     p = Input(101325.0, "Pa", "Pressure", optional=True, min=1e-3, max=1e9)
-    T_set = Input(1350.0, "K", "Temperature of the outlet", min=T_MIN, exists=lambda unit: unit.mode == "temperature")
+    T_set = Input(
+        unit_default("T_feed"),
+        "K",
+        "Temperature of the outlet",
+        min=T_MIN,
+        exists=lambda unit: unit.mode == "temperature",
+    )
     Q_set = Input(0.0, "W", "Heat added", optional=True, nominal=1e4, exists=lambda unit: unit.mode == "heat")
 
     Q = Flow(
@@ -162,6 +170,24 @@ class SteadyGasUnit(GasUnit):
 
     def book_heat(self, rate: Real) -> None:
         self.Q = where(rate > 0, self.Q_set, 0.0) if self.mode == "heat" else self.Hdot_out - self.Hdot_in
+
+
+class SulphurOutputs(GasUnit):
+    """For a gas that may hold sulphur, of whose allotropes the species data have only S2 and S8."""
+
+    def __init__(self, **structure: Any) -> None:
+        super().__init__(**structure)
+        if "S" in self.gas.atoms:
+            self.declare("elemental_sulphur", Output("1", "Share of the sulphur that is elemental", min=0, max=1))
+            self.declare("sulphur_uncertain", Output("bool", "Whether S3 to S7 or liquid sulphur may matter"))
+
+    def give_out(self, n: Amounts, rate: Real, T: Real, p: Real) -> None:
+        super().give_out(n, rate, T, p)
+        if "S" in self.gas.atoms:
+            x = self.per_species("x")
+            self.elemental_sulphur = self.gas.elemental_sulphur(x)
+            rich = self.elemental_sulphur * self.gas.elements(x)["S"] > _SULPHUR_RICH
+            self.sulphur_uncertain = both(rich, T < _SULPHUR_RINGS_BELOW)
 
 
 def mole_fractions(n: Amounts) -> list[Real]:

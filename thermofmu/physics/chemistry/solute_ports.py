@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ...model import Flow, Input, Port
 from ...model.maths import Real
+from ..defaults import unit_default
 
 
 class StreamOut(Port):
@@ -34,10 +35,10 @@ class StreamIn(Port):
 class RisingIn(StreamIn):
     """Vapour with the drops that it carries."""
 
-    water = Input(23.74642, "mol/s", "water", brings="water", min=0, nominal=10)
+    water = Input(unit_default("rising_water"), "mol/s", "water", brings="water", min=0, nominal=10)
 
 
 class FallingIn(StreamIn):
     """Liquid."""
 
-    water = Input(23.94606, "mol/s", "water", brings="water", min=0, nominal=10)
+    water = Input(unit_default("falling_water"), "mol/s", "water", brings="water", min=0, nominal=10)

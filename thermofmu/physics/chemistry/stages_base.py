@@ -1,5 +1,6 @@
 """What the units of a distillation column share: equilibrium stages with three solutes, and their exposure."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ...fluids.constants import GAS_CONSTANT
@@ -7,8 +8,9 @@ from ...model import Discrete, Output, Parameter, State, Stiff, Unit
 from ...model.checks import is_symbolic
 from ...model.maths import Real, both, each, either, maximum, negate, require, total, where
 from ..arrays import extremes
+from ..defaults import unit_default
 from . import water_ions
-from .solute_ports import FallingIn as FallingIn, RisingIn as RisingIn, StreamIn, StreamOut
+from .solute_ports import StreamIn, StreamOut
 
 SOLUTES = ("NH3", "CO2", "anion")
 _NAMES = {"NH3": "ammonia", "CO2": "carbon dioxide", "anion": "strong-acid anion"}
@@ -27,6 +29,16 @@ def concentration(solute: str, **more: Any) -> Output:
     return Output("mol/m3", f"Total {_NAMES[solute]} in the liquid", min=0, nominal=1e-2, **more)
 
 
+class BoilingFit(NamedTuple):
+    """A column's temperature against its pressure, and the pressures between which that holds."""
+
+    temperature: Callable[[Real], Real]
+    pressures: tuple[float, float]
+
+
+UPGRADER_BOILING_FIT = BoilingFit(water_ions.upgrader_boiling_point, water_ions.UPGRADER_PRESSURES)
+
+
 class Equilibrium(NamedTuple):
     """The pH, and the concentration of each solute in the liquid and in the vapour."""
 
@@ -39,6 +51,7 @@ class Stages(Unit):
     """Base of a unit of one or more stages. It declares the amounts, V_liquid, V_vapour and the outputs of a stage."""
 
     solver = Stiff(tolerance=1e-4)
+    _boiling_fit = property(unit_default("boiling_fit"))
 
     T_given = Parameter(False, "bool", "Whether the temperature is given, in place of the boiling-point fit")
     pH_low = Parameter(6.0, "1", "Lower end of the harmless pH window", min=0, max=14)
@@ -49,11 +62,11 @@ class Stages(Unit):
     NH3_exposure = State("mol.s/m3", "Time integral of the mean ammonia concentration", start=0.0, nominal=1)
 
     def temperature(self, p: Real, given: Real) -> Real:
-        return where(self.T_given, given, water_ions.boiling_point(p))
+        return where(self.T_given, given, self._boiling_fit.temperature(p))
 
     def prepare(self, p: Real, x: Real, T: Real) -> Real:
         """Fill the stages and work out their constants. Returns the temperature that holds."""
-        low, high = water_ions.BOILING_RANGE
+        low, high = self._boiling_fit.pressures
         lowest, highest = extremes(p)
         require(
             either(self.T_given, both(lowest >= low, highest <= high)),
@@ -98,8 +111,8 @@ class Stages(Unit):
 class Drum(Stages):
     """Base of the single stage at either end of a column. It declares p, x and T."""
 
-    V_liquid = Parameter(0.105, "m3", "Liquid held", min=1e-6, max=1e3)
-    V_vapour = Parameter(2.181, "m3", "Vapour held", min=0, max=1e4)
+    V_liquid = Parameter(unit_default("V_liquid"), "m3", "Liquid held", min=1e-6, max=1e3)
+    V_vapour = Parameter(unit_default("V_vapour"), "m3", "Vapour held", min=0, max=1e4)
     NH3_start, CO2_start, anion_start = map(start_amount, SOLUTES)
 
     NH3, CO2, anion = (amount(solute, 1e-5, holds=solute) for solute in SOLUTES)

@@ -22,33 +22,30 @@ from ..thermal.phase_change import boiling_temperature
 
 _LN10 = math.log(10)
 _PSI = 6894.757
-#: The pressures (Pa) between which `boiling_point` holds.
-BOILING_RANGE = 6_000.0, 60_000.0
-_FITTED = 13_100.0, 31_720.0
+#: The pressures (Pa) between which `upgrader_boiling_point` holds, and those of its data.
+UPGRADER_PRESSURES, _FITTED = (6_000.0, 60_000.0), (13_100.0, 31_720.0)
 _LATENT = 5120.0  # K: water's heat of evaporation over its gas constant, near 60 degC
 
 
-def _polynomial(x: Real, *coefficients: float) -> Real:
-    """The constant term comes first."""
-    return horner(coefficients, x)
+def upgrader_boiling_point(p: Real) -> Real:
+    """Along the thesis's heavy-water upgrading column, whose D2O fraction rises with the pressure. No law of water.
 
-
-def boiling_point(p: Real) -> Real:
-    """A fit for a vacuum column whose water gets heavier as the pressure rises; Clausius-Clapeyron beyond it."""
+    Beyond the column's pressures, the fit is continued by Clausius-Clapeyron.
+    """
     p_fit = clamp(p, *_FITTED)
-    T = ICE_POINT + _polynomial(p_fit / _PSI, 30.4855, 12.65175, -0.8350086)
+    T = ICE_POINT + horner((30.4855, 12.65175, -0.8350086), p_fit / _PSI)
     return boiling_temperature(_LATENT, T, p / p_fit)
 
 
 def light_density(T: Real) -> Real:
     t = T - ICE_POINT
-    above = _polynomial(t, 999.8396, 18.224944, -7.92221e-3, -55.44846e-6, 1.497562e-7, -3.932952e-10)
+    above = horner((999.8396, 18.224944, -7.92221e-3, -55.44846e-6, 1.497562e-7, -3.932952e-10), t)
     return above / (1 + 18.159725e-3 * t)
 
 
 def heavy_density(T: Real) -> Real:
     t = T - ICE_POINT
-    return _polynomial(t, 1104.690, 20.09315, -9.24227e-3, -55.9509e-6, 79.9512e-9) / (1 + 17.9619e-3 * t)
+    return horner((1104.690, 20.09315, -9.24227e-3, -55.9509e-6, 79.9512e-9), t) / (1 + 17.9619e-3 * t)
 
 
 def molar_volume(T: Real, x: Real) -> Real:
@@ -72,10 +69,10 @@ class Constants(NamedTuple):
 def ion_constants(T: Real, x: Real) -> Constants:
     """At a temperature and a mole fraction of D2O."""
     t, u, ln_T = T - ICE_POINT, 1 / T, log(T)
-    by_density = _polynomial(u, 13.957, -1262.3, 8.5641e5) * log(light_density(T) / 1000) / _LN10
-    pKw = _polynomial(u, 4.098, 3245.2, -2.2362e5, 3.984e7) - by_density + _polynomial(x, 0, 0.3314, 0.0766)
-    pK1 = _polynomial(t, 6.421, -4.52e-3, 4.64e-5) + _polynomial(x, 0, 0.414, 0.100)
-    pK2 = _polynomial(t, 10.483, -8.92e-3, 5.60e-5) + _polynomial(x, 0, 0.404, 0.212)
+    by_density = horner((13.957, -1262.3, 8.5641e5), u) * log(light_density(T) / 1000) / _LN10
+    pKw = horner((4.098, 3245.2, -2.2362e5, 3.984e7), u) - by_density + horner((0, 0.3314, 0.0766), x)
+    pK1 = horner((6.421, -4.52e-3, 4.64e-5), t) + horner((0, 0.414, 0.100), x)
+    pK2 = horner((10.483, -8.92e-3, 5.60e-5), t) + horner((0, 0.404, 0.212), x)
     return Constants(
         pKw,
         Kw=exp(-_LN10 * pKw),

@@ -14,15 +14,7 @@ from ..chambers.balances import Element, Stream, assign, balance, net, orifice, 
 from ..defaults import unit_default
 from ..mechanics.friction import dry_friction
 from ..mechanics.kinematics import Shape
-from .cycle import (
-    BURNING,
-    COMPRESSION,
-    EXPANSION,
-    GAS_EXCHANGE as GAS_EXCHANGE,
-    MOST_RESIDUAL as MOST_RESIDUAL,
-    Chamber,
-    EngineCycle,
-)
+from .cycle import BURNING, COMPRESSION, EXPANSION, Chamber, EngineCycle
 from .gas import GasChoice, component_rates
 from .ports import ChargeFlowPort, ExhaustFlowPort
 
@@ -75,8 +67,10 @@ class Engine(EngineCycle):
         unit_default("T_wall"), "K", "Wall temperature, at the start or throughout", min=200, max=1000
     )
     wall_fixed = Parameter(True, "bool", "Whether the coolant holds the wall at its temperature")
-    C_wall = Parameter(3000.0, "J/K", "Heat capacity of a wall that is not fixed", min=1, max=1e7)
-    UA_coolant = Parameter(70.0, "W/K", "Conductance from that wall to the coolant", min=0, max=1e5)
+    C_wall = Parameter(unit_default("C_wall"), "J/K", "Heat capacity of a wall that is not fixed", min=1, max=1e7)
+    UA_coolant = Parameter(
+        unit_default("UA_coolant"), "W/K", "Conductance from that wall to the coolant", min=0, max=1e5
+    )
     phase = Parameter(0.0, "rad", "Shaft angle of the firing top dead centre", min=-6 * pi, max=6 * pi)
     theta_start = Parameter(pi / 2, "rad", "Shaft angle at the start", min=-6 * pi, max=6 * pi)
     p_start = Parameter(101325.0, "Pa", "Pressure at the start, of gas as the inlet gives it", min=1e3, max=2e7)
@@ -142,9 +136,10 @@ class Engine(EngineCycle):
     def start(self) -> None:
         timings = self.exhaust_open, self.exhaust_close, self.inlet_open, self.inlet_close
         text = "exhaust_open, exhaust_close, inlet_open and inlet_close are {:.4g}, {:.4g}, {:.4g} and {:.4g} rad"
-        in_order = both(timings[0] < timings[1], timings[2] < timings[3], timings[0] < timings[2])
+        open_first = both(self.exhaust_open < self.exhaust_close, self.inlet_open < self.inlet_close)
+        exhaust_first = both(self.exhaust_open < self.inlet_open, self.exhaust_close < self.inlet_close)
         require(
-            both(in_order, timings[1] < timings[3]),
+            both(open_first, exhaust_first),
             f"{text}. Each must open before it closes, and the exhaust do both before the inlet does",
             *timings,
         )

@@ -40,8 +40,12 @@ class PistonEngine(Engine):
     stroke = Parameter(unit_default("stroke"), "m", "Stroke", min=0.005, max=2)
     rod = Parameter(unit_default("rod"), "m", "Length of the connecting rod", min=0.005, max=10)
     m_reciprocating = Parameter(unit_default("m_reciprocating"), "kg", "Reciprocating mass", min=0, max=1e4)
-    fmep_constant = Parameter(4e4, "Pa", "Constant part of the friction mean effective pressure", min=0, max=1e6)
-    fmep_per_peak = Parameter(0.005, "1", "Its part per peak pressure of the last cycle", min=0, max=0.1)
+    fmep_constant = Parameter(
+        unit_default("fmep_constant"), "Pa", "Constant part of the friction mean effective pressure", min=0, max=1e6
+    )
+    fmep_per_peak = Parameter(
+        unit_default("fmep_per_peak"), "1", "Its part per peak pressure of the last cycle", min=0, max=0.1
+    )
     fmep_per_speed = Parameter(
         unit_default("fmep_per_speed"), "Pa.s/m", "Its part per mean piston speed", min=0, max=1e6
     )

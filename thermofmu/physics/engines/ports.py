@@ -1,22 +1,11 @@
-"""The ports that carry the gas of an engine, which is that of `engine_gas`."""
+"""The ports that carry the gas of an engine, as `gas` describes it."""
 
 from typing import Any
 
 from ...model import Flow, Input, Output, Port
 from ...model.maths import Real
 from ..chambers.balances import Side, Stream
-from .gas import (
-    LEANEST as LEANEST,
-    RICHEST as RICHEST,
-    T_MAX,
-    T_MIN,
-    Charge as Charge,
-    Composition,
-    GasChoice as GasChoice,
-    SingleGas as SingleGas,
-    air_flow as air_flow,
-    component_rates as component_rates,
-)
+from .gas import T_MAX, T_MIN, Composition
 
 
 class _ChargePort(Port):

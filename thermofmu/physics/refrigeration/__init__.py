@@ -8,10 +8,10 @@ from .compression import delivered_gas, electric_power, volumetric_efficiency
 from .compressor_map import CompressorMap, RatioAxis
 from .expansion_device_base import CapillaryDevice, ExpansionDevice
 from .mapped_compressor_base import MappedCompressor
-from .oil import Sump, default_fit, fitted_activity, r12_activity, release_rate
+from .oil import KNOWN_OILS, Sump, default_fit, fitted_activity, r12_activity, raoult_fit, release_rate
 
 __all__ = [
-    "CapillaryDevice", "CompressorMap", "ExpansionDevice", "MappedCompressor", "RatedCompressor", "RatioAxis", "Sump",
-    "default_fit", "delivered_gas", "electric_power", "fitted_activity", "r12_activity", "release_rate",
-    "volumetric_efficiency",
+    "KNOWN_OILS", "CapillaryDevice", "CompressorMap", "ExpansionDevice", "MappedCompressor", "RatedCompressor",
+    "RatioAxis", "Sump", "default_fit", "delivered_gas", "electric_power", "fitted_activity", "r12_activity",
+    "raoult_fit", "release_rate", "volumetric_efficiency",
 ]  # fmt: skip

@@ -22,7 +22,9 @@ _R12_ROWS = (
     (0.9, -1447.7, 3.4168), (1.0, -1448.0, 3.4204),
 )  # fmt: skip
 
-#: r, b0 and b1 of `fitted_activity`: R600a in POE ISO 7, and R134a in pentaerythritol tetrapentanoate.
+#: The one oil in which each refrigerant's solubility is known. The last is pentaerythritol tetrapentanoate.
+KNOWN_OILS = {"R12": "mineral", "R600a": "poe_iso_7", "R134a": "pe_tetrapentanoate"}
+#: r, b0 and b1 of `fitted_activity` in that oil. R12 has the table above.
 FITS = {"R600a": (0.1386, -0.359, 1.21), "R134a": (0.2104, -0.370, 1.225)}
 _TYPICAL_OIL_MOLAR_MASS = 0.4
 
@@ -35,10 +37,14 @@ class Solubility(NamedTuple):
     b1: float
 
 
+def raoult_fit(fluid: Fluid) -> Solubility:
+    """An ideal solution in an oil of a typical molar mass."""
+    return Solubility(round(fluid.molar_mass / _TYPICAL_OIL_MOLAR_MASS, 4), 0.0, 0.0)
+
+
 def default_fit(fluid: Fluid) -> Solubility:
-    """r, b0 and b1 for a fluid: its fit if there is one, or else Raoult's law in a typical oil."""
-    raoult = round(fluid.molar_mass / _TYPICAL_OIL_MOLAR_MASS, 4), 0.0, 0.0
-    return Solubility(*FITS.get(fluid.substance, raoult))
+    """The fluid's fit in its known oil, or else Raoult's law."""
+    return Solubility(*FITS.get(fluid.substance, raoult_fit(fluid)))
 
 
 def fitted_activity(w: Real, T: Real, r: Real, b0: Real, b1: Real) -> Real:

@@ -20,8 +20,6 @@ MAPPED_RANGE = Envelope(T_evap_min=233.15, T_evap_max=303.15, T_cond_max=343.15)
 #: Below this volumetric efficiency the delivery is about to cease, and relative errors lose their meaning.
 LOW_DELIVERY = 0.2
 _PRESSURE_FACTOR, _RATIOS = 1.7, RatioAxis(1.45, 2.0)
-_SLIPS = (0.3, 0.06)  # of the breakdown slip
-_SUCTION_RISES, _WALL_RISES = (2, 52), (12, 72)  # K above the highest dew point at the suction, or above 303 K
 
 _UNIT = '''"""Hermetic compressor averaged over its cycle, from the map of a resolved one.
 
@@ -86,6 +84,21 @@ class Compressor(MappedCompressor):
 '''
 
 
+class Levels(NamedTuple):
+    """A map's two speeds, suction temperatures and wall temperatures, between which it is linear."""
+
+    #: Shares of the motor's breakdown slip.
+    slips: tuple[float, float]
+    #: K above the highest dew point at the suction, or above `T_room` if that is higher.
+    suction_rises: tuple[float, float]
+    wall_rises: tuple[float, float]
+    T_room: float
+
+
+#: A hermetic compressor in a room, whose shell warms the suction gas.
+HERMETIC_LEVELS = Levels(slips=(0.3, 0.06), suction_rises=(2, 52), wall_rises=(12, 72), T_room=303.0)
+
+
 class Miss(NamedTuple):
     """A point where the averaged unit is held to the resolved one: its eta_v, four relative errors, one in K."""
 
@@ -106,7 +119,9 @@ def periodic(stand: Stand, point: Point, found: dict[str, float]) -> Periodic:
     return Periodic(found["eta_v"], work, wall, returned / scale, found["P_friction"] / point.w)
 
 
-def make_map(stand: Stand, envelope: Envelope, progress: bool | None = False) -> CompressorMap:
+def make_map(
+    stand: Stand, envelope: Envelope, progress: bool | None = False, levels: Levels = HERMETIC_LEVELS
+) -> CompressorMap:
     """Run the compressor at every corner of a cell that the envelope touches."""
     fluid, unit = stand.fluid, stand.unit
     envelope = replace(envelope, T_cond_min=envelope.T_evap_min)
@@ -115,21 +130,21 @@ def make_map(stand: Stand, envelope: Envelope, progress: bool | None = False) ->
     if high < 1.01 * low or top < 1.01 * low:
         raise InputError("a map needs a range. Set T_evap_max and T_cond_max above T_evap_min.")
     cells = math.ceil(math.log(high / low, _PRESSURE_FACTOR))
-    factor, base = (high / low) ** (1 / cells), round(max(envelope.limits[1], 303.0))
-    others = [[base + rise for rise in rises] for rises in (_SUCTION_RISES, _WALL_RISES)]
-    others.append([round(unit.w_sync * (1 - share * unit.breakdown_slip), 1) for share in _SLIPS])
-    places = [
-        (i, j, *rest)
-        for i in range(cells + 1)
-        for j in range(max(math.ceil(_RATIOS.place(top / (low * factor ** max(i - 1, 0)))), 1) + 1)
-        for rest in product(*others)
-    ]
+    factor, T_base = (high / low) ** (1 / cells), round(max(envelope.limits[1], levels.T_room))
+    T_suctions = [T_base + rise for rise in levels.suction_rises]
+    T_walls = [T_base + rise for rise in levels.wall_rises]
+    speeds = [round(unit.w_sync * (1 - share * unit.breakdown_slip), 1) for share in levels.slips]
+    places: list[tuple[int, int, float, float, float]] = []
+    for i in range(cells + 1):
+        highest_ratio = top / (low * factor ** max(i - 1, 0))  # in the cell below this pressure
+        ratio_cells = max(math.ceil(_RATIOS.place(highest_ratio)), 1)
+        places += product([i], range(ratio_cells + 1), T_suctions, T_walls, speeds)
     points = [Point(low * factor**i, low * factor**i * _RATIOS.value(j), *rest) for i, j, *rest in places]
-    rows = [
-        " ".join([*(f"{x:g}" for x in place), *(f"{round(x, 4) + 0.0:g}" for x in state[:4]), f"{state.friction:.4g}"])
-        for place, point, found in zip(places, points, stand.run(points, progress), strict=True)
-        for state in [periodic(stand, point, found or {})]
-    ]
+    rows = []
+    for place, point, found in zip(places, points, stand.run(points, progress), strict=True):
+        *shares, friction = periodic(stand, point, found or {})
+        rounded = [round(share, 4) + 0.0 for share in shares]  # the sum turns -0 into 0
+        rows.append(" ".join(f"{x:g}" for x in (*place, *rounded)) + f" {friction:.4g}")
     motor = {name: stand.values[name] for name in (*declarations(Motor), "C_body") if name in stand.values}
     name = str(stand.structure.get("fluid", fluid))
     return CompressorMap(VERSION, name, stand.displacement, (low, factor), _RATIOS, top, motor, "\n".join(rows))
