@@ -8,7 +8,7 @@ import casadi as ca
 import numpy as np
 import pytest
 
-from support import Fmu
+from support import Fmu, needs
 from thermofmu.export.c_functions import CFile
 from thermofmu.export.c_text import number
 from thermofmu.export.graph import graph_of, split_off_constants
@@ -53,7 +53,9 @@ def test_c_gives_the_values_of_the_plain_expressions(seed, flags, tmp_path):
     (tmp_path / "f.c").write_text(text := file.text() + "".join(tables))
     assert constants.results and "TF_MULTIPLY" in text and "if (" in text
     options = ["-std=c99", "-pedantic", "-Wall", "-Werror", "-O1", "-ffp-contract=off", "-shared", "-fPIC", *flags]
-    subprocess.run(["gcc", *options, f"-I{C_FOLDER}", tmp_path / "f.c", "-lm", "-o", tmp_path / "f.so"], check=True)
+    subprocess.run(
+        [needs.program("gcc"), *options, f"-I{C_FOLDER}", tmp_path / "f.c", "-lm", "-o", tmp_path / "f.so"], check=True
+    )
     library, plain = ctypes.CDLL(str(tmp_path / "f.so")), ca.Function("plain", [x], [y])
     kept, result = np.zeros(len(constants.results)), np.zeros(y.numel())
     for point in np.random.default_rng(seed).normal(size=(50, SIZE)):

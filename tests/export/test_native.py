@@ -13,7 +13,7 @@ from fmpy import read_model_description, simulate_fmu
 from fmpy.fmi1 import FMICallException
 
 import thermofmu
-from support import TESTS, Exchanged, Fmu, built
+from support import TESTS, Exchanged, Fmu, built, needs
 from thermofmu.cli.main import main
 from thermofmu.export import toolchain
 from thermofmu.export.hosting import host_arguments, run_in_host
@@ -24,8 +24,9 @@ STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", f"-I{toolchain
 SANITIZED = ["-g", "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
 
 
-def output(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+def output(program, *words, **options):
+    tool = needs.program(program) if isinstance(program, str) else program  # a path is a program that a test built
+    done = subprocess.run(list(map(str, [tool, *words])), capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr[-3000:]
     return done.stdout
 

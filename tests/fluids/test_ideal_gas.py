@@ -3,13 +3,14 @@
 import pytest
 from hypothesis import given, strategies as st
 
+from support import needs
 from thermofmu import InputError
 from thermofmu.fluids.gases.ideal_gas import moles, species
 from thermofmu.fluids.gases.nasa7 import NASA7
 
 
 def test_species_agree_with_cantera():
-    ct = pytest.importorskip("cantera")
+    ct = needs.module("cantera")
     theirs = {s.name: s.thermo for s in ct.Species.list_from_file("nasa_gas.yaml")}
     for name in NASA7:
         gas, thermo = species(name), theirs["C8H18,isooctane" if name == "iC8H18" else name]

@@ -9,6 +9,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
+from support import needs
 from thermofmu.physics.chambers.balances import Side, orifice
 from thermofmu.physics.engines.flame import flame_front
 from thermofmu.physics.engines.gas import Charge
@@ -90,7 +91,7 @@ def test_a_cut_flame_agrees_with_its_slices(share, height, offset):
 @pytest.fixture(scope="module")
 def zeldovich():
     """GRI-Mech 3.0 with its C, H and O chemistry in full, and of nitrogen's only the three thermal reactions."""
-    ct = pytest.importorskip("cantera")
+    ct = needs.module("cantera")
     full = ct.Solution("gri30.yaml")
     names = {"H2", "H", "O", "O2", "OH", "H2O", "HO2", "CO", "CO2", "N2", "N", "NO"}
     reactions = [

@@ -11,8 +11,8 @@ import sys
 import pytest
 from fmpy.validation import validate_fmu
 
-from support import ROOT, Fmu
-from support.browser import Browser, needs_chromium
+from support import ROOT, Fmu, needs
+from support.browser import Browser
 from thermofmu.model.catalogue import scenario_files
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("installation")]
@@ -61,7 +61,7 @@ def user(newcomer, request):
         subprocess.run([sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True, capture_output=True)
         source = next(folder.glob("*.whl"))
     else:
-        subprocess.run(["git", "clone", "-q", ROOT, folder], check=True)
+        subprocess.run([needs.program("git"), "clone", "-q", ROOT, folder], check=True)
         source = f"git+{folder.as_uri()}"
     newcomer.call("pip", "install", "-q", "--no-compile", source)
     newcomer.out = newcomer.home / f"from {request.param}"
@@ -86,7 +86,6 @@ def test_every_scenario_runs(results):
         assert all(balance["error"] < 1e-6 for balance in summary["audit"]["balances"].values()), folder.name
 
 
-@needs_chromium
 @pytest.mark.parametrize("user", ["wheel"], indirect=True)
 def test_a_browser_draws_every_report(results, tmp_path):
     with Browser(tmp_path) as browser:

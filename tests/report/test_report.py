@@ -16,7 +16,7 @@ from hypothesis import given, strategies as st
 from pytest import approx
 
 from support import TESTS
-from support.browser import Browser, needs_chromium
+from support.browser import Browser
 from support.rigs import drains, rig
 from thermofmu import SimulationError, fit, optimise, run, sweep
 from thermofmu.fluids import get_fluid
@@ -273,7 +273,6 @@ def browser(tmp_path_factory):
 
 
 @pytest.mark.slow
-@needs_chromium
 def test_a_browser_draws_the_plots_and_links_their_time_axes(box, browser):
     assert browser.flaws(box[0].folder / "report.html") == []
     x_range, y_range, legend, title = browser.evaluate("""(async () => {
@@ -288,7 +287,6 @@ def test_a_browser_draws_the_plots_and_links_their_time_axes(box, browser):
 
 
 @pytest.mark.slow
-@needs_chromium
 @pytest.mark.parametrize(
     ("old", "new", "flaw"),
     [
@@ -305,7 +303,6 @@ def test_the_browser_notices_a_flaw(box, browser, tmp_path, old, new, flaw):
 
 
 @pytest.mark.slow
-@needs_chromium
 def test_a_browser_draws_the_pages_of_the_studies(browser, tmp_path):
     chain, bounds = TESTS / "units" / "master" / "chain.toml", {"load": "5:20", "cooler.capacity": "30:70"}
     (points := tmp_path / "points.csv").write_text("load,share\n5,12.4\n10,25.1\n20,49.9\n", encoding="utf-8")

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import thermofmu
-from support import TESTS
+from support import TESTS, needs
 from thermofmu.cli.main import main
 from thermofmu.studies import workers
 
@@ -164,7 +164,7 @@ def test_a_point_that_crashes_its_process_is_a_row(jobs, tmp_path, write_unit):
 @pytest.mark.slow
 def test_on_a_cluster_that_loses_a_worker_and_shares_no_disk(tmp_path):
     """The workers have another cache and folder, and the scenario's path, being relative, leads nowhere from there."""
-    from distributed import Client
+    Client = needs.module("distributed").Client
 
     def dask(*words, **variables):
         command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]

@@ -3,12 +3,9 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 
-import pytest
-
-needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+from support import needs
 
 _FLAGS = [
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--remote-debugging-pipe"),
@@ -37,6 +34,7 @@ class Browser:
     """`with Browser(folder) as browser: browser.flaws(page)`. The folder is for its profile."""
 
     def __init__(self, folder):
+        needs.program("chromium")
         # Chromium reads on descriptor 3 and writes on 4.
         command = ["sh", "-c", 'exec chromium "$@" 3<&0 4>&1 1>&2', "sh", *_FLAGS, f"--user-data-dir={folder}"]
         self._process = subprocess.Popen(command, stdin=-1, stdout=-1, stderr=subprocess.DEVNULL)

@@ -8,7 +8,7 @@ from fmpy.fmi1 import FMICallException
 from hypothesis import given, settings, strategies as st
 from pytest import approx
 
-from support import Fmu
+from support import Fmu, needs
 from support.engine_rig import trace
 
 pytestmark = pytest.mark.xdist_group("engine_cylinder")
@@ -27,7 +27,7 @@ def cylinder(values=None, tolerance=None):
 @pytest.fixture(scope="module")
 def mixture():
     """Cantera's stoichiometric charge, and its frozen products."""
-    ct = pytest.importorskip("cantera")
+    ct = needs.module("cantera")
     fuel, names = "C8H18,isooctane", {"O2", "N2", "CO2", "H2O"}
     species = [s for s in ct.Species.list_from_file("nasa_gas.yaml") if s.name in {fuel, *names}]
     N2 = 12.5 * 79 / 21

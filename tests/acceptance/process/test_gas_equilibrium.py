@@ -10,7 +10,7 @@ from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 import thermofmu
-from support import ROOT, Fmu, table
+from support import ROOT, Fmu, needs, table
 from thermofmu.fluids.gases.mixture import Mixture, dot
 from thermofmu.fluids.working_fluid import GAS_CONSTANT
 from thermofmu.physics.chemistry.equilibrium import equilibrate
@@ -39,17 +39,13 @@ def steady(feed=PYRITE_FEED, unit="equilibrium_reactor", T_in=1350.0, structure=
 
 @cache
 def cantera_gas(species=ELEVEN):
-    import cantera
-
     known = {entry.name: entry for entry in nasa_species()}
-    return cantera.Solution(thermo="ideal-gas", species=[known[name] for name in species.split()])
+    return needs.module("cantera").Solution(thermo="ideal-gas", species=[known[name] for name in species.split()])
 
 
 @cache
 def nasa_species():
-    import cantera
-
-    return cantera.Species.list_from_file("nasa_gas.yaml")
+    return needs.module("cantera").Species.list_from_file("nasa_gas.yaml")
 
 
 def reduced_residuals(H2, N, S2):
@@ -206,7 +202,7 @@ def test_a_species_of_ones_own():
 
 @pytest.mark.slow
 def test_constants_of_ones_own_as_the_manual_has_them(tmp_path):
-    page = (ROOT / "docs" / "gas-equilibrium.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "machines" / "gas-equilibrium.md").read_text(encoding="utf-8")
     (tmp_path / "own.toml").write_text(page.split("```toml")[1].split("```")[0], encoding="utf-8")
     found = thermofmu.run(tmp_path / "own.toml").metrics["dissociated"]
     assert found == approx(math.sqrt(0.15 / (0.15 + 4 * 2)), rel=1e-10)

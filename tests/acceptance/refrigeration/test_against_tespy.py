@@ -3,12 +3,14 @@
 import pytest
 
 import thermofmu
+from support import needs
 
 pytestmark = pytest.mark.slow
 
 
 def tespy_cycle(last, parameters):
     """It is given the pressures, three temperatures or qualities, and the efficiencies. It finds flow and powers."""
+    needs.module("tespy")
     from tespy.components import Compressor, CycleCloser, HeatExchanger, SimpleHeatExchanger, Valve
     from tespy.connections import Connection
     from tespy.networks import Network

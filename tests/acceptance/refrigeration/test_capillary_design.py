@@ -192,7 +192,7 @@ def test_refusals(call, words):
 
 
 def test_the_manuals_example_prints_what_it_says(capsys):
-    blocks = (ROOT / "docs" / "expansion-devices.md").read_text(encoding="utf-8").split("```")
+    blocks = (ROOT / "docs" / "machines" / "expansion-devices.md").read_text(encoding="utf-8").split("```")
     code = next(block.removeprefix("python") for block in blocks if block.startswith("python"))
     exec(code, {})
     promised = [line.partition("# ")[2] for line in code.splitlines() if line.startswith("print")]

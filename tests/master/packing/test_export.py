@@ -13,7 +13,7 @@ from fmpy.validation import validate_fmu
 from lxml import etree
 
 import thermofmu
-from support import TESTS, Fmu
+from support import TESTS, Fmu, needs
 from thermofmu.cli.main import main
 
 MASTER = TESTS / "units" / "master"
@@ -171,6 +171,7 @@ def test_the_ssp_is_valid_and_whole(package, tmp_path):
 @pytest.mark.slow
 def test_libcosim_runs_the_ssp_through_pull_down_and_two_cycles(package):
     """That master steps all units in parallel, at the step that the package asks for."""
+    needs.module("libcosimpy")
     from libcosimpy.CosimExecution import CosimExecution
     from libcosimpy.CosimObserver import CosimObserver
 
