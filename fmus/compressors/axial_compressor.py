@@ -24,8 +24,9 @@ On a `dynamometer` between reservoirs, as in the scenario `axial_compressor`. Th
 Validation
 ----------
 
-Comparative: Elagin's computed cycle, and a separate calculation of the same equations. Empirical: the measured
-capacities of six machines, of which two do not match. Nothing was fitted.
+Comparative: Elagin's computed cycle, and stored values of the same equations. Empirical: the measured capacities of six
+machines, with assumed subcooling and all but bore, stroke and speed taken from the V5. Four are within -10 to +3 %, and
+two are overstated by 24 and 68 %.
 
 References
 ----------

@@ -25,8 +25,8 @@ The scenario `cam_compressor`. It has the ports of `compressor`, and `thermofmu 
 Validation
 ----------
 
-Analytical: the kinematics. Comparative: flow, power, torque and contact force against a separate calculation of the
-same equations. Nothing was fitted or measured.
+Analytical: the kinematics. Comparative: flow, power, torque and contact force against stored values of the same
+equations. Nothing was fitted or measured.
 
 References
 ----------

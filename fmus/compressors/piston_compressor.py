@@ -26,8 +26,8 @@ refrigerator.
 Validation
 ----------
 
-Analytical: the clearance formula, and the balances of a cycle. Comparative: against a separate calculation of the same
-equations. No measured trace or flow was compared; eta_motor was chosen to give the power of measured compressors.
+Analytical: the clearance formula, and the balances of a cycle. Comparative: a cross-check with stored values of the
+same equations. No measured trace or flow was compared; eta_motor was chosen to give the power of measured compressors.
 
 References
 ----------

@@ -25,8 +25,8 @@ Cold and shaft work from compressed gas, as in the scenario `piston_expander`.
 Validation
 ----------
 
-Analytical: the closed expansion is isentropic. Comparative: Elagin's computed cycle, and a separate calculation of the
-same equations. Nothing was fitted or measured.
+Analytical: the closed expansion is isentropic. Comparative: Elagin's computed cycle, and stored values of the same
+equations. Nothing was fitted or measured.
 
 References
 ----------

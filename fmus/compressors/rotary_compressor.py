@@ -25,8 +25,9 @@ The scenario `rotary_compressor`. The defaults are a design for the RK-8, of whi
 Validation
 ----------
 
-Analytical: volume and housing against the epitrochoid, and force against torque. Comparative: against a separate
-calculation of the same equations. Empirical: the RK-8's delivery, to which clearance and leak_area are fitted.
+Analytical: volume and housing against the epitrochoid, and force against torque. Comparative: a cross-check with stored
+values of the same equations. Empirical: the RK-8's delivery, to which clearance and leak_area are fitted: two
+parameters to one number.
 
 References
 ----------

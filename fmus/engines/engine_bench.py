@@ -21,7 +21,7 @@ In the place of the manifolds where only the cylinder or the rotor is of interes
 Validation
 ----------
 
-Comparative, only as the bench of engines that are held to a separate calculation of the same equations.
+Comparative, only as the bench of engines that are held to stored values of the same equations.
 
 References
 ----------

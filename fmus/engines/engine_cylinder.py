@@ -21,21 +21,21 @@ Assumptions
 -----------
 
 The gases are ideal, and there are no crevices, fuel film or cyclic variation. The products are frozen: against chemical
-equilibrium that overstates the peak temperature by up to 10 %, the peak pressure by up to 8 % and the work by about 3
-%.
+equilibrium that overstates the peak temperature by up to 10 %, the peak pressure by up to 8 % and the work by about
+3 %.
 
 Typical use
 -----------
 
 Four of them between two manifolds, as in `engine` and `engine_start`. The defaults are those of a 1.5 litre four, the
-VAZ-2111.
+VAZ-2111, of which only bore, stroke and compression ratio are published.
 
 Validation
 ----------
 
-Empirical: the maker's rated torque and power, not fitted. Comparative: ideal processes and NO against Cantera, and the
-whole engine against a separate calculation of the same equations. No measured pressure trace, NO or knock limit was
-compared.
+Empirical: the maker's rated torque and power, +5 % and +3 % with assumed valves, friction and flame constants.
+Plausible other values give -9 to +9 %. Comparative: ideal processes and NO against Cantera, and the whole engine
+against stored values of the same equations. No measured pressure trace, NO or knock limit was compared.
 
 References
 ----------

@@ -19,7 +19,7 @@ Behind the cylinders of `engine`.
 Validation
 ----------
 
-Comparative: the whole engine against a separate calculation of the same equations.
+Comparative: the whole engine against stored values of the same equations.
 
 References
 ----------

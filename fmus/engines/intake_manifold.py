@@ -19,8 +19,7 @@ Ahead of the cylinders of `engine`.
 Validation
 ----------
 
-Analytical: the flow of the choked throttle. Comparative: the whole engine against a separate calculation of the same
-equations.
+Analytical: the flow of the choked throttle. Comparative: the whole engine against stored values of the same equations.
 
 References
 ----------

@@ -26,8 +26,8 @@ The choice of the gap, in the scenario `rcv_engine`. The defaults are those of a
 Validation
 ----------
 
-Analytical: the slit tends to plane Poiseuille flow. Comparative: against a separate calculation of the same equations.
-The published best gap is met by fitting open_share. No measured curve was compared.
+Analytical: the slit tends to plane Poiseuille flow. Comparative: a cross-check with stored values of the same
+equations. The published best gap is met by fitting open_share. No measured curve was compared.
 
 References
 ----------

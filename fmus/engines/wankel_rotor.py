@@ -26,9 +26,10 @@ Typical use
 Validation
 ----------
 
-Analytical: geometry and forces against the trochoid. Comparative: against a separate calculation of the same equations.
-Empirical: the ratings of two engines, to whose power the ports and the leak were fitted. The KKM-502's torque peak is
-not reproduced.
+Analytical: geometry and forces against the trochoid. Comparative: a cross-check with stored values of the same
+equations. Empirical: the ratings of two engines, to whose power the ports and the leak were fitted. That is a
+calibration, and holds for the `single` gas; `mixture` gives up to 11 % more. The KKM-502's torque peak is 13 % low, and
+its fuel consumption too low.
 
 References
 ----------

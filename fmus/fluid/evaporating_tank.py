@@ -28,8 +28,8 @@ A heated tank under a draw of vapour, as in `dme_tank`, or the cartridge of `co2
 Validation
 ----------
 
-Comparative: pressures, temperatures and the heater's switching against a separate calculation of the same equations.
-Nothing was fitted or measured.
+Comparative: pressures, temperatures and the heater's switching against stored values of the same equations. Nothing was
+fitted or measured.
 
 References
 ----------

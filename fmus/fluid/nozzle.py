@@ -23,8 +23,8 @@ Between volumes and reservoirs, as in `tank_filling` and `tank_blowdown`. If a n
 Validation
 ----------
 
-Comparative: gas, wet and liquid fluxes against a separate calculation of the same equations. Analytical: the limits of
-the perfect gas and of Bernoulli. Nothing was fitted or measured.
+Comparative: gas, wet and liquid fluxes against stored values of the same equations. Analytical: the limits of the
+perfect gas and of Bernoulli. Nothing was fitted or measured.
 
 References
 ----------

@@ -21,7 +21,7 @@ To pump a vessel down, as in `crankcase_pumpdown`.
 Validation
 ----------
 
-Comparative: that pump-down against a separate calculation of the same equations.
+Comparative: that pump-down against stored values of the same equations.
 
 References
 ----------

@@ -29,8 +29,8 @@ takes a set flow from the outlet with no neighbour at all.
 Validation
 ----------
 
-Analytical: isentropic outflow, the filling of a vacuum, and choked blowdown. Comparative: against a separate
-calculation of the same equations, and Elagin's table of wet steam. Nothing was fitted or measured.
+Analytical: isentropic outflow, the filling of a vacuum, and choked blowdown. Comparative: a cross-check with stored
+values of the same equations, and Elagin's table of wet steam. Nothing was fitted or measured.
 
 References
 ----------

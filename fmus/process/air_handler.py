@@ -21,7 +21,7 @@ With `drying_chamber`, in `dryer`.
 Validation
 ----------
 
-Comparative: the whole dryer against a separate calculation of the same equations.
+Comparative: the whole dryer against stored values of the same equations.
 
 References
 ----------

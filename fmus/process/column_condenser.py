@@ -20,8 +20,8 @@ The top of `column`.
 Validation
 ----------
 
-Comparative: the column against the thesis's printed runs, from which their stage volumes were recovered, and against a
-separate calculation of the same equations. Analytical: the balances of solutes and of charge. No measured profile was
+Comparative: the column against the thesis's printed runs, from which their stage volumes were recovered, and against
+stored values of the same equations. Analytical: the balances of solutes and of charge. No measured profile was
 compared.
 
 References

@@ -27,8 +27,8 @@ A stack of them between `reboiler` and `column_condenser`, as in `column`.
 Validation
 ----------
 
-Comparative: the column against the thesis's printed runs, from which their stage volumes were recovered, and against a
-separate calculation of the same equations. Analytical: the balances of solutes and of charge. No measured profile was
+Comparative: the column against the thesis's printed runs, from which their stage volumes were recovered, and against
+stored values of the same equations. Analytical: the balances of solutes and of charge. No measured profile was
 compared.
 
 References

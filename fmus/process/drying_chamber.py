@@ -32,8 +32,9 @@ With `air_handler`, in `dryer`.
 Validation
 ----------
 
-Comparative: Elagin's calculated table, to which the water feed, betaF and the wall were fitted; a separate calculation
-of the same equations; and CoolProp's wet bulb. Analytical: the surface in pure steam. Nothing was measured.
+Comparative: Elagin's calculated table, to which the water feed, betaF and the wall were fitted, and whose row with no
+fresh air is met only in trend; stored values of the same equations; and CoolProp's wet bulb. Analytical: the surface in
+pure steam. Nothing was measured.
 
 References
 ----------

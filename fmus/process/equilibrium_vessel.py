@@ -54,9 +54,8 @@ class EquilibriumVessel(SulphurOutputs, GasUnit):
     solver = Stiff(tolerance=1e-6)
     experiment = Experiment(stop=30, step=0.25)
     defaults: ClassVar = {
-        "feed": {"N2": 1.0, "CO2": 0.18334, "H2O": 0.17517, "SO2": 0.00286, "S2": 0.0753},
-        "T_feed": 1350.0,
-    }
+        "feed": {"N2": 1.0, "CO2": 0.18334, "H2O": 0.17517, "SO2": 0.00286, "S2": 0.0753}, "T_feed": 1350.0,
+    }  # fmt: skip
 
     species = species_list("N2 CO2 H2O SO2 S2 S8 CO COS H2S H2 CS2")
     chemistry = Choice("equilibrium", "Whether the gas reacts", options=("equilibrium", "frozen"))

@@ -40,9 +40,8 @@ from thermofmu.physics.chemistry import SteadyGasUnit, SulphurOutputs, mole_frac
 class GasMixtureHeater(SteadyGasUnit, SulphurOutputs):
     inlets: ClassVar[Mapping[str, str]] = {"inlet": "Feed", "side": "Second feed"}
     defaults: ClassVar = {
-        "feed": {"N2": 1.0, "CO2": 0.18334, "H2O": 0.17517, "SO2": 0.00286, "S2": 0.0753},
-        "T_feed": 1350.0,
-    }
+        "feed": {"N2": 1.0, "CO2": 0.18334, "H2O": 0.17517, "SO2": 0.00286, "S2": 0.0753}, "T_feed": 1350.0,
+    }  # fmt: skip
 
     species = species_list("N2 CO2 H2O SO2 S2 S8 CO COS H2S H2 CS2")
 

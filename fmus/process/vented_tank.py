@@ -31,8 +31,8 @@ With `vent_nozzle`, in `tank_venting`. The defaults are run 4 of NASA TN D-7480.
 Validation
 ----------
 
-Empirical, not fitted: in NASA's five tests the model ends below the measured pressure, so it is a lower bound.
-Comparative: the thesis, and a separate calculation of the same equations. Analytical: a constant outflow.
+Empirical, not fitted: it does not reproduce NASA's five tests, and ends 0.9 to 20.8 kPa below their pressures.
+Comparative: the thesis, and stored values of the same equations. Analytical: a constant outflow.
 
 References
 ----------

@@ -29,7 +29,7 @@ Behind `expansion_valve`, in `txv_bench`.
 Validation
 ----------
 
-Comparative: the steady bench against a separate calculation of the same equations. Nothing was fitted or measured.
+Comparative: the steady bench against stored values of the same equations. Nothing was fitted or measured.
 
 References
 ----------

@@ -27,7 +27,7 @@ Validation
 ----------
 
 Empirical: the catalogue of an 8.8 cm3 R600a compressor, to which the defaults of e0, c and eta are fitted, and a rating
-of two others that their fits had not seen.
+of two others that their fits had not seen. All condense at 54 to 55 degC.
 
 References
 ----------

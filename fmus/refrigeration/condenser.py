@@ -30,8 +30,8 @@ In `refrigerator`.
 Validation
 ----------
 
-Comparative: the whole refrigerator against a separate calculation of the same equations. Empirical: the energy of the
-OKA-6M, to which that machine's parameters were fitted.
+Comparative: the whole refrigerator against stored values of the same equations. Empirical, and only a calibration:
+seven parameters of the OKA-6M were fitted to its eight measured figures.
 
 References
 ----------

@@ -35,7 +35,7 @@ Validation
 ----------
 
 Empirical: measured solubilities, to which r, b0 and b1 are fitted, and the OKA-6M's standing pressure, to which V is.
-Comparative: a pump-down against a separate calculation of the same equations. No measured transient was compared.
+Comparative: a pump-down against stored values of the same equations. No measured transient was compared.
 
 References
 ----------

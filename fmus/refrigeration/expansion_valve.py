@@ -29,8 +29,8 @@ shut.
 Validation
 ----------
 
-Comparative: the steady bench against a separate calculation of the same equations, and the flow of vapour against
-CoolProp's isentrope. Nothing was fitted or measured.
+Comparative: the steady bench against stored values of the same equations, and the flow of vapour against CoolProp's
+isentrope, where it is up to 2.3 % low. Nothing was fitted or measured.
 
 References
 ----------

@@ -24,7 +24,7 @@ With `door` and `defrost_control`, in `refrigerator_frost`.
 Validation
 ----------
 
-Comparative: a bare plate against the stock evaporator. Nothing was fitted or measured.
+Comparative, of a plate with no frost only: against the stock evaporator. Nothing was fitted or measured.
 
 References
 ----------

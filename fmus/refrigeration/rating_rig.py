@@ -21,7 +21,8 @@ Around `compressor` and `crankcase`, in `compressor_rating`.
 Validation
 ----------
 
-Empirical: a compressor that is fitted on it to part of a catalogue predicts the rest.
+Empirical: a compressor that is fitted on it to part of a catalogue predicts the rest, all at a condensing temperature
+of 54 to 55 degC.
 
 References
 ----------

@@ -20,7 +20,7 @@ It starts and stops the compressor of `refrigerator`.
 Validation
 ----------
 
-Comparative: the refrigerator's period and run fraction against a separate calculation of the same equations.
+Comparative: the refrigerator's period and run fraction against stored values of the same equations.
 
 References
 ----------

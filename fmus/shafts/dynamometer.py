@@ -20,7 +20,7 @@ It brakes an engine, as in the scenario `engine`, and drives a compressor, as in
 Validation
 ----------
 
-Comparative, only as the bench of machines that are held to a separate calculation of the same equations.
+Comparative, only as the bench of machines that are held to stored values of the same equations.
 
 References
 ----------

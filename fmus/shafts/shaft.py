@@ -23,7 +23,7 @@ Validation
 ----------
 
 Analytical: the work booked in a start equals the kinetic energy. Comparative: an engine's speed and ripple against a
-fan, against a separate calculation of the same equations.
+fan, against stored values of the same equations.
 
 References
 ----------

@@ -25,8 +25,8 @@ Typical use
 Validation
 ----------
 
-Comparative: Elagin's printed revolutions, and a separate calculation of the same equations, of which four figures do
-not match. The lift of `co2_engine` was chosen to meet the maker's rating.
+Comparative: Elagin's printed revolutions, and stored values of the same equations, of which four figures do not match.
+The lift of `co2_engine` was chosen to meet the maker's rating.
 
 References
 ----------

@@ -26,8 +26,8 @@ The scenario `pneumatic_vibrator`.
 Validation
 ----------
 
-Comparative: Elagin's one printed result, to which the defaults were fitted, and a separate calculation of the same
-equations. Analytical: the work of the gas, and the isentropic air spring.
+Comparative: Elagin's one printed result, to which the defaults were fitted, and stored values of the same equations.
+Analytical: the work of the gas, and the isentropic air spring.
 
 References
 ----------

@@ -22,8 +22,8 @@ In `drinking_bird`. Each arrival at the front stop raises `dips`: no communicati
 Validation
 ----------
 
-Comparative: the whole bird against a separate calculation of the same equations. Nothing was fitted, and no real bird
-was measured.
+Comparative: the whole bird against stored values of the same equations. Nothing was fitted, and no real bird was
+measured.
 
 References
 ----------

@@ -23,7 +23,7 @@ Typical use
 Validation
 ----------
 
-Comparative: against a separate calculation of the same equations. Analytical: the balances of a cycle, and constant
+Comparative: a cross-check with stored values of the same equations. Analytical: the balances of a cycle, and constant
 entropy between the valves. Nothing was fitted or measured.
 
 References

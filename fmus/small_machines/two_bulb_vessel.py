@@ -25,8 +25,8 @@ In `drinking_bird`, between `wet_surface` and `rocker`.
 Validation
 ----------
 
-Comparative: the whole bird against a separate calculation of the same equations. Nothing was fitted, and no real bird
-was measured. Analytical: the work stays below Carnot's.
+Comparative: the whole bird against stored values of the same equations. Nothing was fitted, and no real bird was
+measured. Analytical: the work stays below Carnot's.
 
 References
 ----------

@@ -25,8 +25,8 @@ Typical use
 Validation
 ----------
 
-Comparative: against a separate calculation of the same equations, and Elagin's printed geometry. Nothing was fitted or
-measured.
+Comparative: a cross-check with stored values of the same equations, and Elagin's printed geometry. Nothing was fitted
+or measured.
 
 References
 ----------

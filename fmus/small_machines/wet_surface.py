@@ -24,8 +24,8 @@ The head of `drinking_bird`.
 Validation
 ----------
 
-Comparative: a wet head alone against CoolProp's wet-bulb temperature, and the whole bird against a separate calculation
-of the same equations. Nothing was fitted or measured.
+Comparative: a wet head alone against CoolProp's wet-bulb temperature, and the whole bird against stored values of the
+same equations. Nothing was fitted or measured.
 
 References
 ----------

@@ -58,8 +58,6 @@ class Blade(NamedTuple):
 
     def inertia_torque(self, vane: Vane, w: Real) -> Real:
         """The torque that it takes at constant speed, w^2/2 dJ/dphi."""
-        arm, arm_slope = (
-            vane.tip_radius - self.height / 2,
-            (vane.protrusion + self.mouth) * vane.slope / vane.tip_radius,
-        )
+        arm = vane.tip_radius - self.height / 2
+        arm_slope = (vane.protrusion + self.mouth) * vane.slope / vane.tip_radius
         return self.mass * w * w * arm * arm_slope

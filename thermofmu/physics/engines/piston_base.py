@@ -84,11 +84,8 @@ class PistonEngine(Engine):
         motored = self.p_closing * (self.V_closing / chamber.shape.V) ** _MOTORED_EXPONENT
         per_pressure = _BY_COMBUSTION * self.swept_volume() * self.T_closing / (self.p_closing * self.V_closing)
         fired = where(both(self.stage > COMPRESSION, self.stage < GAS_EXCHANGE), maximum(p - motored, 0.0), 0.0)
-        speed = (
-            where(self.stage == GAS_EXCHANGE, _BY_PISTON_OPEN, _BY_PISTON_SHUT) * self.piston_speed
-            + per_pressure * fired
-        )
-        return woschni(self.bore, p, chamber.T, speed)
+        by_piston = where(self.stage == GAS_EXCHANGE, _BY_PISTON_OPEN, _BY_PISTON_SHUT) * self.piston_speed
+        return woschni(self.bore, p, chamber.T, by_piston + per_pressure * fired)
 
     def mechanics(self, chambers: list[Chamber]) -> tuple[Real, Real, Real]:
         travel, mass = self.travel(chambers[0].angle), self.m_reciprocating

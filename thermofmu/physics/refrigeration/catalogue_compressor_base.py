@@ -12,7 +12,6 @@ from .compression import delivered_gas
 #: The powers of the suction and of the discharge dew point, in the order of both standards.
 TERMS = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3))
 CELSIUS = ICE_POINT
-_LIMITS = ("T_evap_min", "T_evap_max", "T_cond_min", "T_cond_max")
 
 
 def rating_polynomial(coefficients: Sequence[Real], T_evap: Real, T_cond: Real) -> Real:
@@ -58,19 +57,17 @@ class RatedCompressor(AveragedCompressor):
     T_cond = Output("K", "Dew point at the discharge pressure", min=0, nominal=300)
 
     def start(self) -> None:
-        limits = [getattr(self, name) for name in _LIMITS]
+        ordered = both(self.T_evap_min <= self.T_evap_max, self.T_cond_min <= self.T_cond_max)
         message = "a lowest dew point is above its highest: {:.6g} to {:.6g} K, and {:.6g} to {:.6g} K. Exchange them"
-        require(both(limits[0] <= limits[1], limits[2] <= limits[3]), message, *limits)
+        require(ordered, message, self.T_evap_min, self.T_evap_max, self.T_cond_min, self.T_cond_max)
         super().start()
 
     def equations(self) -> None:
         fluid, p, p_discharge = self.fluid, self.suction.p, self.discharge.p
         gas = fluid.ph(p, self.suction.h)
         self.T_evap, self.T_cond = (fluid.nearest_saturation(each).vapour.T for each in (p, p_discharge))
-        S, D = (
-            clamp(self.T_evap, self.T_evap_min, self.T_evap_max),
-            clamp(self.T_cond, self.T_cond_min, self.T_cond_max),
-        )
+        S = clamp(self.T_evap, self.T_evap_min, self.T_evap_max)
+        D = clamp(self.T_cond, self.T_cond_min, self.T_cond_max)
         p_S, p_D = fluid.dew_pressure(S), fluid.dew_pressure(D)
         rated = fluid.vapour(p_S, maximum(self.T_suction, S + self.superheat) + self.suction_warming)
 
@@ -80,16 +77,13 @@ class RatedCompressor(AveragedCompressor):
         left = fading(p_discharge / p, maximum(p_D / p_S, 1.0))
         isentropic = fluid.ps(maximum(p_discharge, p), gas.s)
         here = fluid.vapour(p, rated.T)
-        rises = [
-            fluid.ps(maximum(to, state.p), state.s).h - state.h for state, to in ((here, p_discharge), (rated, p_D))
-        ]
-        beyond = mdot_rated * (left * p / p_S * rises[0] - rises[1])
+        rise_here = fluid.ps(maximum(p_discharge, here.p), here.s).h - here.h
+        rise_rated = fluid.ps(maximum(p_D, rated.p), rated.s).h - rated.h
+        beyond = mdot_rated * (left * p / p_S * rise_here - rise_rated)
         self.P_el = where(self.on, maximum(rating_polynomial(self.power_coefficients, S, D) + beyond, 0.0), 0.0)
 
-        mdot, delivered = (
-            where(self.on, mdot_rated * following * left, 0.0),
-            delivered_gas(fluid, p_discharge, isentropic.T, self.T_body),
-        )
+        mdot = where(self.on, mdot_rated * following * left, 0.0)
+        delivered = delivered_gas(fluid, p_discharge, isentropic.T, self.T_body)
         self.suction.carry(mdot, gas.h)
         self.discharge.carry(mdot, delivered.h)
         self.T_discharge, self.h_discharge = delivered.T, delivered.h
