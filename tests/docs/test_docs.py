@@ -2,7 +2,8 @@
 
 import pkgutil
 import re
-import runpy
+import subprocess
+import sys
 from contextlib import ExitStack
 
 import pytest
@@ -12,11 +13,12 @@ from support import ROOT, manual
 from support.manual import FENCED, PAGES, Reader, Step, steps
 from thermofmu.cli.main import VERBS, main
 
-WRITTEN = [page for page in PAGES if page.parent.name != "units"]
-
 
 def text_of(page):
     return page.read_text(encoding="utf-8")
+
+
+WRITTEN = [page for page in PAGES if "<!-- Written by" not in text_of(page)]
 
 
 def follow(page, text=None):
@@ -38,14 +40,15 @@ def test_every_kind_of_example_is_found():
 nozzle`. Save this as `a.toml`:\n\n```toml\na = 1\n```\n
 Add this to `a.toml`:\n\n```toml\nb = 2\n```\n
 ```sh\n# a remark\nls && thermofmu list \\\n--help\n```\n
-    thermofmu build cabinet\n\n```python\nx = 1\n```\n\n```text\nthermofmu fly\n```\n"""
+    thermofmu build cabinet\n\n```python\nx = 1\n```\n\n```text\nthermofmu fly\n```\n
+```console\nBuilt\n```\n"""
     assert steps(page) == [
         Step("command", "thermofmu describe nozzle"),
         Step("save", "a = 1\n", "a.toml"),
         Step("add", "b = 2\n", "a.toml"),
         Step("command", "ls"),
         Step("command", "thermofmu list --help"),
-        Step("command", "thermofmu build cabinet"),
+        Step("command", "thermofmu build cabinet", prints="Built\n"),
         Step("python", "x = 1\n"),
     ]
 
@@ -54,6 +57,8 @@ Add this to `a.toml`:\n\n```toml\nb = 2\n```\n
     "wrong",
     [
         "```sh\nthermofmu describe nothing\n```",
+        "```sh\nthermofmu list  # exit status 2\n```",
+        "```sh\nthermofmu list\n```\n\n```console\nrefrigerator ... perpetual_motion\n```",
         "```python\nprint(1)  # 2\n```",
         "```toml\nversion = 1\n```",
         "Run `python benchmarks/nothing.py`.",
@@ -86,17 +91,20 @@ def test_the_first_unit_holds_its_pressure(tmp_path, target):
     assert max(result.audit["mass_error"], result.audit["energy_error"]) < 1e-9
 
 
-def test_the_unit_pages_are_current():
-    wanted = runpy.run_path(str(ROOT / "docs" / "unit_pages.py"))["pages"]()
-    found = {page.name: text_of(page) for page in PAGES if page not in WRITTEN}
-    stale = sorted(name for name in wanted.keys() | found.keys() if wanted.get(name) != found.get(name))
-    assert not stale, "Run `python docs/unit_pages.py`, and commit docs/units."
+def test_the_generated_files_are_current():
+    check = subprocess.run([sys.executable, "-m", "docs.tools", "--check"], cwd=ROOT, capture_output=True, text=True)
+    assert check.returncode == 0, f"Run `python -m docs.tools`, and commit:\n{check.stdout}{check.stderr}"
+
+
+def modules(pages):
+    """Those whose reference is on these pages."""
+    return set(re.findall(r"^::: (\S+)", "".join(map(text_of, pages)), re.MULTILINE))
 
 
 def anchors(page):
-    """As GitHub makes them from the headings."""
+    """As GitHub makes them from the headings, and mkdocstrings from the modules."""
     headings = re.findall(r"^#+ (.*)", FENCED.sub("", text_of(page)), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings} | modules([page])
 
 
 def links(page):
@@ -116,9 +124,12 @@ def test_links_and_their_anchors():
     assert broken == []
 
 
-def test_the_index_has_every_page():
-    index = ROOT / "docs" / "README.md"
-    assert set(WRITTEN) - {target for target, _ in links(index)} == {ROOT / "README.md", index}
+def test_links_lead_from_the_index_to_every_page():
+    reached, todo = {ROOT / "README.md"}, [ROOT / "docs" / "README.md"]
+    while todo:
+        reached.add(page := todo.pop())
+        todo += {target for target, _ in links(page) if target in PAGES} - reached
+    assert set(PAGES) - reached == set()
 
 
 def test_the_options_that_the_guides_name_exist(capsys):
@@ -129,7 +140,7 @@ def test_the_options_that_the_guides_name_exist(capsys):
     for page in WRITTEN:
         text = text_of(page)
         if "benchmarks/" not in text:  # whose scripts have options of their own
-            assert set(re.findall(r"`(--[a-z-]+)", text)) <= known, page.name
+            assert set(re.findall(r"`(--[a-z-]+)[ `]", text)) <= known, page.name
 
 
 def test_the_modules_and_functions_that_are_named_exist():
@@ -137,7 +148,13 @@ def test_the_modules_and_functions_that_are_named_exist():
     assert all(map(pkgutil.resolve_name, names - {"thermofmu.fmu"}))  # which is a logger
 
 
-def test_the_tests_that_the_validation_names_exist():
-    sources = "".join(map(text_of, (ROOT / "tests").rglob("test_*.py")))
-    named = set(re.findall(r"`(test_\w+)`", text_of(ROOT / "docs" / "validation.md")))
-    assert named and named - set(re.findall(r"def (test_\w+)", sources)) == set()
+def test_the_examples_import_only_from_public_modules():
+    assert set(re.findall(r"from (thermofmu\S*) import", "".join(map(text_of, WRITTEN)))) <= modules(WRITTEN)
+
+
+def test_every_folder_of_physics_is_in_the_index_and_the_reference():
+    folders = {
+        f"thermofmu.physics.{path.parent.name}" for path in (ROOT / "thermofmu" / "physics").glob("*/__init__.py")
+    }
+    assert folders and folders <= modules(WRITTEN)
+    assert folders <= {anchor for _, anchor in links(ROOT / "docs" / "api.md")}

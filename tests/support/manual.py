@@ -3,11 +3,14 @@
 - A listing is saved if the paragraph before it says "Save ... as `NAME`" or "Add ... to `NAME`".
 - Any other `python` listing is run. A comment after a `print` is what that must print.
 - Each line of an `sh` listing is a command, and so is a whole command in backticks or in an indented block.
+  A comment `# exit status N` after a command says that it must fail so.
+- A `console` listing is part of what the command before it must print, with `...` for what is left out.
 - A `text` listing is only read. Any other listing is a mistake, since nothing would check it.
 """
 
 import contextlib
 import io
+import logging
 import os
 import re
 import shlex
@@ -22,7 +25,7 @@ from support import ROOT
 from thermofmu.cli.main import main
 from thermofmu.master.scenario.reader import read_scenario
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), *sorted((ROOT / "adapters").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md")), *sorted((ROOT / "adapters").rglob("*.md"))]
 
 #: Commands that are not run, and why. The files that they name must still exist.
 EXEMPT = {
@@ -30,9 +33,10 @@ EXEMPT = {
     "pytest": "it is what runs this",
     "python benchmarks/": "a benchmark takes minutes, and needs a quiet computer",
     "OMSimulator": "OpenModelica is not installed",
-    "omc": "OpenModelica is not installed",
+    "python -m docs.tools": "test_the_generated_files_are_current runs it",
+    "mkdocs": ".ci/run builds the site",
 }
-#: A run is cut to so many steps, unless it gives both `--stop` and `--target native`.
+#: A run is cut to so many steps, unless it gives `--stop` or the page shows what it prints.
 STEPS = 200
 #: The port of the example rig. A free one stands in for it, so that nothing else on this computer is spoken to.
 PORT = "47800"
@@ -48,6 +52,7 @@ class Step(NamedTuple):
     action: str  # save, add, python or command
     text: str
     file: str = ""
+    prints: str = ""
 
 
 def steps(page):
@@ -60,6 +65,9 @@ def steps(page):
                 found.append(Step("command", command))
         if listing and (saving := _SAVING.search(prose.strip().rpartition("\n\n")[2])):
             found.append(Step("save" if saving[1] else "add", listing, saving[2]))
+        elif language == "console":
+            last = max(number for number, step in enumerate(found) if step.action == "command")
+            found[last] = found[last]._replace(prints=listing)
         elif language == "python":
             found.append(Step("python", listing))
         elif language == "sh":
@@ -95,9 +103,20 @@ class Reader:
         elif _exempt(text):
             self._check_files(shlex.split(text, comments=True))
         elif text.startswith("thermofmu "):
-            assert main(_shortened(shlex.split(text, comments=True)[1:])) == 0, text
+            self._thermofmu(text, step.prints)
         else:
             self._shell(text)
+
+    def _thermofmu(self, command, shown):
+        words = shlex.split(command, comments=True)[1:]
+        printed, log = io.StringIO(), logging.getLogger("thermofmu")
+        log.addHandler(warnings := logging.StreamHandler(printed))  # under pytest they do not reach stderr
+        self._cleanup.callback(log.removeHandler, warnings)
+        with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
+            status = main(words if shown else _shortened(words))
+        assert status == int(command.partition("# exit status ")[2] or 0), f"{command}\n{printed.getvalue()}"
+        for passage in shown.split("..."):
+            assert _rounded(passage) in _rounded(printed.getvalue()), command
 
     def _python(self, code):
         with contextlib.redirect_stdout(printed := io.StringIO()):
@@ -122,8 +141,17 @@ class Reader:
         assert server.stdout.readline(), command  # it says when it is listening
 
 
+def _rounded(text):
+    """Text on one line, with its numbers to three digits, and rounding errors as zero."""
+
+    def rounded(number):
+        return f"{float(number[0]):.3g}" if float(number[0]) > 1e-11 else "0"
+
+    return re.sub(r"\d+\.\d+(?:e[-+]\d+)?", rounded, " ".join(text.split()))
+
+
 def _shortened(words):
-    if words[0] != "run" or {"--stop", "native"} <= set(words):
+    if words[0] != "run" or "--stop" in words:
         return words
     scenario = read_scenario(words[1])
     return [*words, "--stop", str(min(scenario.stop, STEPS * scenario.step))]
