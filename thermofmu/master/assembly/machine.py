@@ -13,7 +13,8 @@ from ...model.quantities import base_exponents, looks_like_quantity, to_si
 from ..fmi.interface import Signal
 from ..scenario.definition import Scenario
 from ..scenario.document import Node
-from ..scenario.expressions import GATHERING, Expression
+from ..scenario.expressions import Expression
+from ..scenario.grammar import GATHERING
 from ..stimuli.schedule import Schedule
 from ..swap import swapping
 from .loaded_unit import LoadedUnit
@@ -171,7 +172,7 @@ class Machine:
 
     def _is_formula(self, text: str, signal: Signal) -> bool:
         """False for the mistakes that `parse_value` explains better, and for the words of a Boolean."""
-        if re.search(rf"\b({'|'.join(GATHERING)}) *\(", text):
+        if re.search(rf"`|^ *not[ (]|\b({'|'.join(GATHERING)}) *\(", text):
             return True
         if looks_like_quantity(text):  # as `1/tau` does too
             with suppress(InputError):

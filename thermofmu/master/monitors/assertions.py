@@ -46,7 +46,7 @@ class _Assertion:
             for key in sorted(keys.keys() & {"from", "until", "when", "unit"}):
                 raise keys[key].error(f"{self.text} is a metric, one number for the whole run. Remove '{key}'.")
             self.unit = metrics[self.text].get("unit", "1").of(str)
-        signal = machine.signals.get(self.text)
+        signal = machine.signals.get(self.text.strip("`"))
         self._difference = bool(signal and signal.difference)
         self.low = self._limit(keys["min"]) if "min" in keys else -math.inf
         self.high = self._limit(keys["max"]) if "max" in keys else math.inf

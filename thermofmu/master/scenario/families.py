@@ -7,7 +7,8 @@ import re
 from collections.abc import Sequence
 
 from ...model.errors import InputError
-from .expressions import GATHERING, Expression
+from .expressions import Expression
+from .grammar import GATHERING
 
 _BRACES = re.compile(r"\{([^{}]*)\}")
 _MEMBER = re.compile(r"(?<![\w.])(\w+)_\{([^{}]*)\}")

@@ -1,20 +1,18 @@
-"""The formulas of a map: arithmetic in SI, whose dimensions are checked before the run. Never code."""
+"""The formulas of a map: arithmetic in SI, whose dimensions are checked before the run."""
 
 import ast
-import math
-import operator
 import re
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, partial, reduce
 from typing import Any, NamedTuple
 
 from ...model.errors import InputError, nearest
 from ...model.quantities import looks_like_quantity
 from ..fmi.measures import PURE, Powers, alike, named, unit_text
+from ..scenario.grammar import Operation, Parser
 from .properties import PROPERTIES, property_function
 
 Values = dict[str, Any]
-_SUMS: dict[Any, Callable[..., float]] = {ast.Add: operator.add, ast.Sub: operator.sub, "least": min, "greatest": max}
 _NUMBER = re.compile(r"\s*[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 
@@ -44,64 +42,41 @@ def is_quantity(text: str) -> bool:
         return False
 
 
-class Formulas:
+class Formulas(Parser[Term]):
     """Compiles texts over some names."""
+
+    _own_functions = PROPERTIES
 
     def __init__(self, fluid: str | None) -> None:
         self._fluid, self._property = fluid, cache(property_function)
 
     def compile(self, text: str, names: Mapping[str, Callable[[], Term]]) -> Term:
-        self._names, self._odd = names, re.findall(r"`([^`]*)`", text)
+        self._names = names
         if text.strip() in names:
-            return self._name(text.strip())
+            return names[text.strip()]()
         if is_quantity(text) and not _NUMBER.fullmatch(text.strip()):
             return quantity(text)
-        plain = re.sub(r"`([^`]*)`", lambda match: f"_odd_{self._odd.index(match[1])}", text)
-        try:
-            return self._term(ast.parse(plain.strip(), mode="eval").body)
-        except (SyntaxError, ValueError, RecursionError, MemoryError, OverflowError):
-            raise InputError(f"'{text}' is neither a name, a number with a unit, nor a formula like -2 * x.") from None
+        return self._parse(text)
 
-    def _name(self, name: str) -> Term:
-        name = {f"_odd_{i}": odd for i, odd in enumerate(self._odd)}.get(name, name)
+    def _number(self, number: float) -> Term:
+        return Term(lambda values: number, PURE, bare=True)
+
+    def _quantity(self, text: str) -> Term:
+        return quantity(text)
+
+    def _name(self, written: str) -> Term:
+        name = written.strip("`") if "`" in written else written.replace(", ", ",")
         if name not in self._names:
             raise InputError(f"there is no variable '{name}' to use here. {nearest(name, self._names)}")
         return self._names[name]()
 
-    def _term(self, node: ast.expr) -> Term:
-        match node:
-            case ast.Constant(value=int() | float() as given):
-                number = float(given)
-                return Term(lambda values: number, PURE, bare=True)
-            case ast.Constant(value=str() as text):
-                return quantity(text)
-            case ast.Name() | ast.Attribute() | ast.Subscript():
-                return self._name(ast.unparse(node).replace(", ", ","))
-            case ast.UnaryOp(op=ast.USub() | ast.UAdd() | ast.Not() as op, operand=operand):
-                inner = self._term(operand)
-                sign: Any = {ast.USub: operator.neg, ast.UAdd: operator.pos, ast.Not: operator.not_}[type(op)]
-                return inner._replace(value=lambda values: sign(inner.value(values)))
-            case ast.BinOp(left=left, op=ast.Add() | ast.Sub() as op, right=right):
-                return _sum(_SUMS[type(op)], self._term(left), self._term(right))
-            case ast.BinOp(left=left, op=ast.Mult() | ast.Div() as op, right=right):
-                return _product(self._term(left), self._term(right), isinstance(op, ast.Div))
-            case ast.BinOp(left=left, op=ast.Pow(), right=ast.Constant(value=int() | float() as power)):
-                base = self._term(left)
-                powers = base.powers and tuple(n * power for n in base.powers)
-                return Term(lambda values: math.pow(base.value(values), power), powers, base.bare)
-            case ast.Call(func=ast.Name(id=function), args=arguments, keywords=[]):
-                return self._called(function, [self._term(argument) for argument in arguments])
-        raise InputError(f"'{ast.unparse(node)}' cannot stand in a formula. Use numbers, names and + - * / **.")
+    def _applied(self, operation: Operation, *terms: Term) -> Term:
+        if operation.rule in ("kept", "root", "pure"):
+            return _unary(operation, *terms)
+        return reduce(partial(_binary, operation), terms)
 
-    def _called(self, function: str, terms: list[Term]) -> Term:
-        if function in _SUMS and len(terms) == 2:
-            return _sum(_SUMS[function], *terms)
-        if function == "abs" and len(terms) == 1:
-            return terms[0]._replace(value=lambda values: abs(terms[0].value(values)))
-        if function not in PROPERTIES:
-            choices = ["abs", "least", "greatest", *PROPERTIES]
-            raise InputError(f"there is no function '{function}' of {len(terms)} values. {nearest(function, choices)}")
-        return self.property(function, *terms)
+    def _own_call(self, function: str, call: ast.Call) -> Term:
+        return self.property(function, *map(self._piece, call.args))
 
     def property(self, function: str, *terms: Term) -> Term:
         units, unit, _ = PROPERTIES[function]
@@ -118,16 +93,51 @@ def fits(term: Term, powers: Powers | None) -> bool:
     return term.bare or term.powers is None or powers is None or alike(term.powers, powers)
 
 
-def _sum(function: Callable[..., float], a: Term, b: Term) -> Term:
-    if not (b.bare or fits(a, b.powers)):
-        raise InputError(f"{unit_text(a.powers or PURE)} and {unit_text(b.powers or PURE)} are unlike dimensions.")
-    x, y = a.value, b.value
-    powers = b.powers if a.bare else a.powers if b.bare else a.powers or b.powers
+def _unary(operation: Operation, a: Term) -> Term:
+    function, x, powers = operation.on_floats, a.value, a.powers
+    if operation.rule == "root":
+        powers = _raised(powers, 0.5)
+    elif operation.rule == "pure":
+        powers = _pure(a, f"the argument of {function.__name__}()")
+    return Term(lambda values: function(x(values)), powers, a.bare)
+
+
+def _binary(operation: Operation, a: Term, b: Term) -> Term:
+    function, x, y = operation.on_floats, a.value, b.value
+    if operation.rule == "sum":
+        powers = _common(a, b)
+    elif operation.rule == "power":
+        powers = _of_power(a, b)
+    else:
+        sign = -1 if operation.rule == "quotient" else 1
+        powers = a.powers and b.powers and tuple(m + sign * n for m, n in zip(a.powers, b.powers, strict=True))
     return Term(lambda values: function(x(values), y(values)), powers, a.bare and b.bare)
 
 
-def _product(a: Term, b: Term, divides: bool) -> Term:
-    x, y, sign = a.value, b.value, -1 if divides else 1
-    powers = a.powers and b.powers and tuple(m + sign * n for m, n in zip(a.powers, b.powers, strict=True))
-    value = (lambda values: x(values) / y(values)) if divides else (lambda values: x(values) * y(values))
-    return Term(value, powers, a.bare and b.bare)
+def _common(a: Term, b: Term) -> Powers | None:
+    if a.bare or b.bare:
+        return b.powers if a.bare else a.powers
+    if not fits(a, b.powers):
+        raise InputError(f"{unit_text(a.powers or PURE)} and {unit_text(b.powers or PURE)} are unlike dimensions.")
+    return a.powers or b.powers
+
+
+def _of_power(base: Term, exponent: Term) -> Powers | None:
+    if not exponent.bare:
+        _pure(exponent, "an exponent")
+        return _pure(base, "the base of an exponent that may vary") if base.powers else None
+    try:
+        return _raised(base.powers, exponent.value({}))
+    except (ArithmeticError, ValueError):
+        raise InputError("an exponent has no value. Correct the formula.") from None
+
+
+def _raised(powers: Powers | None, exponent: float) -> Powers | None:
+    return powers and tuple(n * exponent for n in powers)
+
+
+def _pure(term: Term, role: str) -> Powers:
+    if not fits(term, PURE):
+        unit = unit_text(term.powers or PURE)
+        raise InputError(f"{role} must be a pure number, but is in {unit}. Divide it by a quantity, like '1 {unit}'.")
+    return PURE

@@ -95,8 +95,9 @@ def keep_settings(entry: UnitEntry, interface: Interface, stock: Interface | Non
 
 def drop_what_is_gone(scenario: Scenario, names: Collection[str]) -> list[str]:
     """A metric on a signal that a newcomer lacks becomes null, and a line is not drawn. Returns those signals."""
-    swapped = [name for name, entry in scenario.entries.items() if entry.replaces]
-    pattern, gone = re.compile(rf"(?<![\w.])(?:{'|'.join(swapped)})\.[\w.]*\w(?:\[\d+\])?"), set()
+    swapped = "|".join(name for name, entry in scenario.entries.items() if entry.replaces)
+    plain, odd = rf"(?<![\w.])(?:{swapped})\.[\w.]*\w(?:\[\d+\])?", rf"(?<=`)(?:{swapped})\.[^`]*"
+    pattern, gone = re.compile(f"{odd}|{plain}"), set()
 
     def lacking(node: Node | None) -> bool:
         if node and isinstance(node.value, list):
