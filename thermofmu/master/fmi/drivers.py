@@ -1,4 +1,4 @@
-"""The FMI calls for other tools' FMUs, by the names of their variables and in their own units.
+"""The FMI calls, by the names of an FMU's variables and in their own units.
 
 The calls go through ctypes, since FMPy's classes refuse a binary that lacks a function which no run needs.
 """
@@ -7,10 +7,10 @@ import ctypes
 import logging
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from ctypes import byref, c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 from urllib.parse import unquote
 
@@ -29,7 +29,9 @@ _C_TYPES: dict[str, Any] = {
     **{f"{u.upper()}Int{n}": getattr(ctypes, f"c_{u}int{n}") for u in ("", "u") for n in (8, 16, 32, 64)},
 }  # fmt: skip
 _LOGGER = logging.getLogger("thermofmu.input")
-#: Status and text of what FMUs have logged during the call under way.
+# The master reports a Python FMU's errors itself, so they must not reach stderr a second time.
+logging.getLogger("thermofmu.fmu").addHandler(logging.NullHandler())
+#: Status and text of what FMUs have logged during the call under way. FMPy's proxy serves only one logger.
 _heard: deque[tuple[int, str]] = deque(maxlen=20)
 
 
@@ -58,7 +60,10 @@ class Driver(ABC):
         _heard.clear()
         self.component = c_void_p(self._instantiate())
         if not self.component:
-            raise InputError(" ".join(["it could not be instantiated.", *(text for _, text in _heard)]))
+            raise InputError(" ".join(["it could not be instantiated.", *self._said()]))
+
+    def _said(self) -> list[str]:
+        return [text for _, text in _heard]
 
     def _find(self, function: str) -> Any:
         try:
@@ -140,7 +145,7 @@ class Driver(ABC):
         status, ends, reached = self._do_step(time, length)
         if ends:
             self._worst = max(self._worst, DISCARD)
-            said = "".join(f" {text}" for _, text in _heard)
+            said = "".join(f" {text}" for text in self._said())
             raise SimulationError(f"the FMU has asked to end the run at t = {reached:.9g} s.{said}")
         if status == DISCARD and retries:
             _heard.clear()
@@ -212,17 +217,20 @@ class Driver2(Driver):
 
     def _instantiate(self) -> int | None:
         self._callbacks = callbacks = fmi2.fmi2CallbackFunctions()
-        callbacks.logger = _LOG_2
         callbacks.allocateMemory = fmi2.fmi2CallbackAllocateMemoryTYPE(calloc)
         callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(free)
-        with suppress(ImportError, OSError):  # the proxy fills in a message's %g and %s, which ctypes cannot
-            from fmpy.logging import addLoggerProxy
-
-            addLoggerProxy(byref(callbacks))
+        self._listen(callbacks)
         description = self.description
         guid, location = _encoded([description.guid, resource_location(description)])
         kind = int(not description.model_exchange)
         return self._creator("Instantiate")(self._name.encode(), kind, guid, location, byref(callbacks), 0, 1)
+
+    def _listen(self, callbacks: Any) -> None:
+        callbacks.logger = _LOG_2
+        with suppress(ImportError, OSError):  # the proxy fills in a message's %g and %s, which ctypes cannot
+            from fmpy.logging import addLoggerProxy
+
+            addLoggerProxy(byref(callbacks))
 
     def begin(self, parameters: Mapping[str, Any], tolerance: float | None) -> None:
         self._call("SetupExperiment", int(bool(tolerance)), c_double(tolerance or 0), c_double(0), 0, c_double(0))
@@ -230,13 +238,18 @@ class Driver2(Driver):
         self._call("EnterInitializationMode")
 
     def address(self, function: str) -> int | None:
-        """Where a get or a set is, for C to call it."""
+        """Where a function is, for C to call it."""
         return ctypes.cast(self._function(function.removeprefix("fmi2")), c_void_p).value
 
+    def prepared(self, function: str, *arguments: Any) -> Callable[[], int]:
+        """The fast path: a function with its arguments bound, which keeps the interpreter's lock and checks nothing."""
+        library = ctypes.PyDLL(self._library._name, handle=self._library._handle)
+        return partial(library[function], c_void_p.from_param(self.component.value), *arguments)
+
     def refusal(self) -> str:
-        """Why such a call has failed."""
+        """Why a call by one of those two ways has failed."""
         self._worst = ERROR
-        return " ".join(text for _, text in _heard) or "it has refused a get or a set, and gave no reason."
+        return " ".join(self._said()) or "an FMI call failed, and the FMU gave no reason."
 
     def _do_step(self, time: float, length: float) -> tuple[int, bool, float]:
         status = self._try("DoStep", c_double(time), c_double(length), 1)
@@ -247,6 +260,33 @@ class Driver2(Driver):
             self._try("GetBooleanStatus", fmi2.fmi2Terminated, byref(ends))
             self._try("GetRealStatus", fmi2.fmi2LastSuccessfulTime, byref(reached))
         return status, bool(ends.value), reached.value
+
+
+class OwnDriver(Driver2):
+    """One of thermofmu's units. Its first error says all, and each instance keeps its own, as threads need."""
+
+    def _listen(self, callbacks: Any) -> None:
+        self._errors: list[str] = []
+        callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(self._log)
+
+    def _log(self, environment: Any, name: bytes, status: int, category: bytes, message: bytes) -> None:
+        if status > WARNING and not self._errors:
+            self._errors.append(message.decode(errors="replace").replace("%%", "%").replace("##", "#"))
+
+    def _said(self) -> list[str]:
+        return self._errors
+
+    def _check(self, function: str, status: int) -> None:
+        if status > WARNING:
+            raise SimulationError(self.refusal())
+
+    def advance(self, time: float, length: float, halvings: int = 0) -> None:
+        """It shortens its steps itself, so no state is saved."""
+        self._call("DoStep", c_double(time), c_double(length), 1)
+
+    def reset(self) -> None:
+        self._call("Reset")
+        self._running = False
 
 
 class Driver3(Driver):

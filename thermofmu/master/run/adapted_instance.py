@@ -2,29 +2,32 @@
 
 import ctypes
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from ...model.cache import digest
-from ...model.errors import InputError, SimulationError
+from ...model.errors import SimulationError
 from ..assembly.machine import LoadedUnit
 from ..fmi.drivers import ERROR, Driver2
 from ..fmi.interface import Signal
 from ..fmi.isolation import Isolated, open_driver
 from ..swap.adaptation import Adaptation, raw
+from .instance import Instance
 
 _TRANSFER = ctypes.CFUNCTYPE(ctypes.c_int)  # the arguments are known beforehand, so they are not looked at
 _STEP = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_double, ctypes.c_double)
 _UNDEFINED = (SimulationError, ArithmeticError, ValueError)
 
 
-class AdaptedInstance:
-    """Has the methods of an Instance. Sets and gets only touch `_values`; a step passes all of them in one call."""
+class AdaptedInstance(Instance):
+    """Sets and gets only touch `_values`; a step passes all of them in one call."""
 
     def __init__(self, unit: LoadedUnit, tolerance: float | None, limit: float | None) -> None:
         """With a time limit, it runs in a child process. So does one that can be there only once in a process."""
-        self.unit, self._fmu, self._tolerance = unit, unit.interface.fmu, tolerance
+        self._fmu, self._tolerance = unit.interface.fmu, tolerance
+        self._limit = math.inf if limit is None and self._fmu.once else limit
+        super().__init__(unit, tolerance)
         self._plan = plan = unit.adaptation or Adaptation.plain(unit.interface)
         variables = self._fmu.variables
         self._values: dict[str, Any] = {raw(name): variable.start or 0.0 for name, variable in variables.items()}
@@ -34,33 +37,15 @@ class AdaptedInstance:
         self._live = [feed for feed in self._feeds if variables[feed[0]].variability != "fixed"]
         self._means = [signal.name for signal in unit.outputs if signal.mean]
         self._mark = b"" if self._fmu.own else digest(self._fmu.guid).encode()
-        self._begun, self._problem, self._callbacks = False, "", list[object]()
-        folder = self._fmu.folder
-        self._driver: Any
-        try:
-            limit = math.inf if limit is None and self._fmu.once else limit
-            self._driver = open_driver(folder, unit.name) if limit is None else Isolated(folder, unit.name, limit)
-        except (InputError, SimulationError) as error:
-            raise InputError(f"{unit.name}: {unit.archive} cannot be run here: {error}") from None
+        self._begun, self._callbacks = False, list[object]()
         whole = any(s.whole and (s.changeable or s.causality == "output") for s in plan.interface.signals.values())
-        #: Whether the compiled loop can set and get by itself, as no value needs converting.
-        self.plain = type(self._driver) is Driver2 and not (
-            plan.mapped or unit.conversions or whole or plan.substeps > 1
-        )
-        self.component = self._driver.component if self.plain else None
+        converts = plan.mapped or unit.conversions or whole or plan.substeps > 1
+        self.plain = type(self.driver) is Driver2 and not converts
 
-    def failure(self, time: float) -> SimulationError:
-        if self.plain and not self._problem:
-            self._problem = self._driver.refusal()
-        return SimulationError(f"{self.unit.name} at t = {time:.9g} s: {self._problem}")
-
-    @contextmanager
-    def _reporting(self) -> Iterator[None]:
-        try:
-            yield
-        except SimulationError as error:
-            self._problem = str(error)
-            raise self.failure(0.0) from None
+    def _open(self, tolerance: float | None) -> Any:
+        """Initialisation waits for the first `write`, which brings the parameters."""
+        folder, name = self._fmu.folder, self.unit.name
+        return open_driver(folder, name) if self._limit is None else Isolated(folder, name, self._limit)
 
     def _changes(self, feeds: Iterable[tuple[str, str, Callable[..., float]]]) -> dict[str, Any]:
         values, changes = self._values, {}
@@ -101,35 +86,32 @@ class AdaptedInstance:
                 variables, self._begun = self._fmu.variables, True
                 changes |= self._plan.texts | self.unit.texts
                 first = {name: changes.pop(name) for name in list(changes) if variables[name].causality == "parameter"}
-                self._driver.begin(first, self._tolerance)
+                self.driver.begin(first, self._tolerance)
                 # An FMU may not itself hold the start values that its description gives.
                 inputs = (name for name in self._plan.feeds if variables[name].causality == "input")
                 changes |= {name: self._values[raw(name)] for name in inputs}
-            self._driver.write(changes)
+            self.driver.write(changes)
 
     def read(self, strict: bool = False) -> list[float]:
         with self._reporting():
-            self._take(self._driver.read(self._watched), strict)
+            self._take(self.driver.read(self._watched), strict)
         return [float(self._values[signal.name]) for signal in self.unit.outputs]
 
     def end_initialisation(self) -> list[float]:
-        """Returns the outputs, which some FMUs work out only now."""
+        """Some FMUs work out their outputs only now."""
         with self._reporting():
-            self._driver.write(self._changes(self._feeds))
-            self._driver.end_initialisation()
+            self.driver.write(self._changes(self._feeds))
+            self.driver.end_initialisation()
         return self.read(strict=True)
 
     def saved(self) -> bytes:
-        self.unit.require_states()
-        with self._reporting():
-            return self._mark + self._driver.saved()
+        return self._mark + super().saved()
 
     def restore(self, saved: bytes) -> None:
         self.unit.require_states()
         if not saved.startswith(self._mark):
             raise SimulationError(f"{self.unit.name} was another FMU then.")
-        with self._reporting():
-            self._driver.restore(saved.removeprefix(self._mark))
+        super().restore(saved.removeprefix(self._mark))
         self._values |= {key: math.nan for _, key, _ in self._live}  # so the first step sets them all
 
     def _step(self, time: float, length: float) -> int:
@@ -138,7 +120,7 @@ class AdaptedInstance:
         try:
             changes, sums = self._changes(self._live), [0.0] * len(self._means)
             for i in range(count):
-                self._take(self._driver.step(time + i * length / count, length / count, changes, self._watched))
+                self._take(self.driver.step(time + i * length / count, length / count, changes, self._watched))
                 if count > 1:
                     changes, sums = {}, [total + values[name] for total, name in zip(sums, self._means, strict=True)]
             if count > 1:
@@ -149,7 +131,7 @@ class AdaptedInstance:
 
     def _step_alone(self, component: int, time: float, length: float) -> int:
         try:
-            self._driver.advance(time, length)
+            self.driver.advance(time, length)
         except BaseException as error:
             return self._failed(error)
         return 0
@@ -183,7 +165,7 @@ class AdaptedInstance:
         if function == "fmi2DoStep":
             callback = _STEP(self._step_alone if self.plain else lambda component, *times: self._step(*times))
         elif self.plain:
-            return self._driver.address(function) if signals else None
+            return self.driver.address(function) if signals else None
         else:
             callback = _TRANSFER(self.transfer(function, signals, buffer))
         self._callbacks.append(callback)
@@ -193,5 +175,5 @@ class AdaptedInstance:
         names = tuple(name for name, variable in self.unit.interface.texts.items() if not variable.settable)
         with suppress(SimulationError):
             if names and self._begun and not self._problem:
-                self.unit.last_texts = dict(zip(names, self._driver.read(names), strict=True))
-        self._driver.close()
+                self.unit.last_texts = dict(zip(names, self.driver.read(names), strict=True))
+        super().close()

@@ -12,7 +12,8 @@ import numpy as np
 from ...export.toolchain import cached_library
 from ..assembly.machine import Machine
 from ..fmi.interface import Signal
-from .python_loop import AnyInstance, Steps, averages, connected_inputs, taps
+from .instance import Instance
+from .python_loop import Steps, averages, connected_inputs, taps
 
 LOOP_SOURCE = Path(__file__).with_name("loop.c")
 _PATIENCE = 0.02  # seconds of work between two chances for Ctrl-C
@@ -44,7 +45,7 @@ class _Unit(ctypes.Structure):
 class CompiledLoop:
     """Gives the same numbers as `python_loop.Loop`. It calls back into Python for the instances that need that."""
 
-    def __init__(self, machine: Machine, instances: Sequence[AnyInstance], bus: np.ndarray) -> None:
+    def __init__(self, machine: Machine, instances: Sequence[Instance], bus: np.ndarray) -> None:
         self._machine, self._instances, self._bus = machine, instances, bus
         self._buffers: list[np.ndarray] = []
         self._units = (_Unit * len(instances))(*map(self._unit, instances))
@@ -52,7 +53,7 @@ class CompiledLoop:
         self._take_steps.argtypes = (*(c_void_p, c_int) * 3, c_void_p, c_longlong, c_int, c_double, c_void_p)
         self._batch = 1
 
-    def _unit(self, instance: AnyInstance) -> _Unit:
+    def _unit(self, instance: Instance) -> _Unit:
         machine, unit = self._machine, instance.unit
         sources = connected_inputs(machine, unit)
         inputs = {signal: machine.columns[source] for signal, source in sources.items()}
@@ -60,7 +61,7 @@ class CompiledLoop:
         averaged = [averages(machine, signal, source) for signal, source in sources.items() if not signal.boolean]
         own = taps(machine, unit)
         return _Unit(
-            instance.component,
+            instance.driver.component if instance.plain else None,
             instance.address("fmi2DoStep"),
             self._group(instance, "fmi2SetReal", inputs),
             self._group(instance, "fmi2SetBoolean", inputs),
@@ -73,7 +74,7 @@ class CompiledLoop:
             (c_double * len(averaged))(),
         )
 
-    def _group(self, instance: AnyInstance, function: str, places: dict[Signal, int]) -> _Group:
+    def _group(self, instance: Instance, function: str, places: dict[Signal, int]) -> _Group:
         boolean = function.endswith("Boolean")
         signals = [signal for signal in places if signal.boolean == boolean]
         order = [column for signal, column in places.items() if signal.boolean == boolean]

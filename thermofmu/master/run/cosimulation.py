@@ -16,7 +16,7 @@ from .adapted_instance import AdaptedInstance
 from .c_loop import CompiledLoop
 from .instance import Instance
 from .pacing import Pacer
-from .python_loop import AnyInstance, Loop, Steps
+from .python_loop import Loop, Steps
 
 _BLOCK_VALUES = 100_000
 _LONGER = 4  # or the work that each block brings would outweigh that of compiled units
@@ -43,7 +43,7 @@ class CoSimulation:
         self._machine, self._pacer, self._pause, self._stopping = machine, pacer, pause or machine.steps, False
         #: The number of base steps taken, and whether every unit has taken them.
         self.position, self.sound = 0, True
-        self._instances: dict[str, AnyInstance] = {}
+        self._instances: dict[str, Instance] = {}
         self._bus = np.zeros(len(machine.columns))
 
     def initialise(self) -> np.ndarray:
@@ -56,10 +56,10 @@ class CoSimulation:
                 self._bus[[self._machine.columns[f"{unit.name}.{signal.name}"] for signal in unit.outputs]] = outputs
         return self._bus.copy()
 
-    def _instantiate(self, unit: LoadedUnit) -> AnyInstance:
+    def _instantiate(self, unit: LoadedUnit) -> Instance:
         tolerance, limit = self._machine.scenario.tolerance, None if unit.source else self._machine.isolate
-        direct = not (unit.adaptation or unit.conversions or limit)
-        return Instance(unit, tolerance) if direct else AdaptedInstance(unit, tolerance, limit)
+        adapted = unit.adaptation or unit.conversions or limit
+        return AdaptedInstance(unit, tolerance, limit) if adapted else Instance(unit, tolerance)
 
     def stop(self) -> None:
         self._stopping = True
@@ -105,7 +105,7 @@ class CoSimulation:
     def blocks(self) -> Iterator[Block]:
         machine, step = self._machine, self._machine.scenario.step
         stride = max(round(machine.scenario.interval / step), 1)
-        direct = [each.unit for each in self._instances.values() if isinstance(each, Instance) or each.plain]
+        direct = [each.unit for each in self._instances.values() if each.plain]
         native = bool(direct) and not any(unit.interface.needs_python for unit in direct)
         compiled = (machine.target == "native" or native) and has_compiler()
         loop = (CompiledLoop if compiled else Loop)(machine, list(self._instances.values()), self._bus)

@@ -1,10 +1,10 @@
-/* The master's loop for compiled FMUs: what exchange.py does, with no interpreter between the calls. */
+/* The master's loop for compiled FMUs: what python_loop.py does, with no interpreter between the calls. */
 #include <stddef.h>
 #include <string.h>
 
 typedef int transfer(void *component, const unsigned *references, size_t count, void *values);
 
-/* Variables of one type that are set or got in one call. compiled.py mirrors these structures. */
+/* Variables of one type that are set or got in one call. c_loop.py mirrors these structures. */
 typedef struct {
     transfer *call;
     size_t count;

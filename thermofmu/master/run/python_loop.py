@@ -19,14 +19,12 @@ from ..assembly.machine import LoadedUnit, Machine
 from ..assembly.wiring import owner
 from ..fmi.drivers import WARNING
 from ..fmi.interface import Signal
-from .adapted_instance import AdaptedInstance
 from .instance import Instance
 
 #: Returns an FMI status.
 Call = Callable[[], int]
 #: A memory view of doubles.
 Doubles = Any
-AnyInstance = Instance | AdaptedInstance
 
 
 class Steps(NamedTuple):
@@ -57,9 +55,9 @@ def taps(machine: Machine, unit: LoadedUnit) -> list[Tap]:
 class Loop:
     """Makes the calls of all units, in their order."""
 
-    def __init__(self, machine: Machine, instances: Sequence[AnyInstance], bus: np.ndarray) -> None:
+    def __init__(self, machine: Machine, instances: Sequence[Instance], bus: np.ndarray) -> None:
         self._step, self._bus, self._time = machine.scenario.step, bus, ctypes.c_double(0.0)
-        self._owners: dict[Call, AnyInstance] = {}
+        self._owners: dict[Call, Instance] = {}
         self._laws: list[list[float]] = []
         for instance in instances:
             if own := taps(machine, instance.unit):
@@ -100,7 +98,7 @@ def averages(machine: Machine, signal: Signal, source: str) -> bool:
     return bool(signal.carries or machine.signals[source].mean)
 
 
-def exchange(machine: Machine, instance: AnyInstance, bus: Doubles, time: ctypes.c_double) -> list[Call]:
+def exchange(machine: Machine, instance: Instance, bus: Doubles, time: ctypes.c_double) -> list[Call]:
     """Set the inputs, step, and get the outputs. `time` will hold the start of each base step."""
     unit, every = instance.unit, instance.unit.entry.every
     sources = connected_inputs(machine, unit)
@@ -145,7 +143,7 @@ def _gather(bus: Doubles, columns: Sequence[int], inputs: memoryview, put: Call)
     return call
 
 
-def _set_on_change(instance: AnyInstance, signal: Signal, bus: Doubles, column: int) -> Call:
+def _set_on_change(instance: Instance, signal: Signal, bus: Doubles, column: int) -> Call:
     flag = memoryview(array("i", [-1]))  # so the first step sets it, whatever state the FMU was given
     put = instance.transfer("fmi2SetBoolean", [signal], flag)
 
@@ -158,7 +156,7 @@ def _set_on_change(instance: AnyInstance, signal: Signal, bus: Doubles, column: 
     return call
 
 
-def _gets(machine: Machine, instance: AnyInstance, bus: Doubles) -> list[Call]:
+def _gets(machine: Machine, instance: Instance, bus: Doubles) -> list[Call]:
     unit = instance.unit
     reals, booleans = ([signal for signal in unit.outputs if signal.boolean == kind] for kind in (False, True))
     first = machine.columns[f"{unit.name}.{unit.outputs[0].name}"] if unit.outputs else 0

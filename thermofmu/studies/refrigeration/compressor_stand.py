@@ -9,7 +9,6 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
-from fmpy.fmi1 import FMICallException
 from tqdm import tqdm
 
 from ...export.processes import jobs
@@ -84,8 +83,8 @@ class Stand:
             instance = idle.get()
             try:
                 return self._settle(instance, point, h)
-            except FMICallException:
-                raise SimulationError(f"At {_named(point)}: {instance.failure(0.0)}") from None
+            except SimulationError as error:
+                raise SimulationError(f"At {_named(point)}: {error}") from None
             finally:
                 idle.put(instance)
 
@@ -101,19 +100,18 @@ class Stand:
             return list(tqdm(results, total=len(points), unit="point", leave=False, disable=hidden))
 
     def _settle(self, instance: Instance, point: Point, h: float) -> dict[str, float] | None:
-        fmu, names = instance.fmu, [signal.name for signal in self._unit.outputs]
+        driver, names = instance.driver, [signal.name for signal in self._unit.outputs]
         w = point.w or self.unit.w_sync * (1 - 0.15 * self.unit.breakdown_slip)
-        fmu.reset()
-        fmu.setupExperiment(None, startTime=0.0)
-        fmu.enterInitializationMode()
+        driver.reset()
+        driver.begin({}, None)
         ports = {"suction.p": point.p_suction, "suction.h": h, "discharge.p": point.p_discharge, "discharge.h": h}
         instance.write(self.values | ports | {"T_start": point.T_wall, "T_held": True, "w_held": point.w, "w_start": w})
-        fmu.exitInitializationMode()
+        instance.end_initialisation()
 
         step, scale = self.unit.period / w, point.p_suction * self.displacement * w
         before, began, repeats = (0.0, 0.0), 0.0, 0
         for count in range(_MOST_CYCLES):
-            fmu.doStep(count * step, step)
+            driver.advance(count * step, step)
             found = dict(zip(names, instance.read(), strict=True))
             if found["w"] <= 0:
                 return None
@@ -124,8 +122,7 @@ class Stand:
                 if repeats == 2:
                     return found | {"suction.h": h}
         raise SimulationError(
-            f"At {_named(point)}, the cycles do not repeat. If the reeds flutter, raise reed_damping or set "
-            "reeds=quasi_static."
+            "the cycles do not repeat. If the reeds flutter, raise reed_damping or set reeds=quasi_static."
         )
 
 
