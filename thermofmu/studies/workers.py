@@ -19,17 +19,35 @@ _CRASHED = "the process that ran this point crashed or was killed"
 
 
 class Workers(AbstractContextManager["Workers"], ABC):
-    @abstractmethod
     def outcomes(self, jobs: Iterable[tuple[Key, Job | Outcome]]) -> Iterator[tuple[Key, Outcome]]:
         """Each job's outcome, in the order in which they finish."""
+        running: dict[Any, tuple[Key, Job]] = {}
+        for key, job in jobs:
+            if isinstance(job, Outcome):
+                yield key, job
+                continue
+            running[self._submit(job)] = key, job
+            while len(running) > self._room():  # one waits, so that no core idles
+                yield from self._finished(running)
+        while running:
+            yield from self._finished(running)
 
     def each(self, jobs: Sequence[Job | Outcome]) -> list[Outcome]:
         """The outcomes in the order of the jobs."""
         found = dict(self.outcomes(enumerate(jobs)))
         return [found[i] for i in range(len(jobs))]
 
-    def __exit__(self, *exception: object) -> None:
-        pass
+    @abstractmethod
+    def _room(self) -> int:
+        """How many jobs may be under way."""
+
+    @abstractmethod
+    def _submit(self, job: Job) -> Any:
+        """The future of a job's outcome."""
+
+    @abstractmethod
+    def _finished(self, running: dict[Any, tuple[Key, Job]]) -> Iterator[tuple[Key, Outcome]]:
+        """Wait for some of these futures, and take them out."""
 
 
 def workers(jobs: int | None = None, scheduler: str | None = None) -> Workers:
@@ -55,17 +73,8 @@ class _Processes(Workers):
             failed.set_exception(error)
             return failed
 
-    def outcomes(self, jobs: Iterable[tuple[Key, Job | Outcome]]) -> Iterator[tuple[Key, Outcome]]:
-        running: dict[Future[Outcome], tuple[Key, Job]] = {}
-        for key, job in jobs:
-            if isinstance(job, Outcome):
-                yield key, job
-                continue
-            running[self._submit(job)] = key, job
-            while len(running) > self._count:  # one waits, so that no core idles
-                yield from self._finished(running)
-        while running:
-            yield from self._finished(running)
+    def _room(self) -> int:
+        return self._count
 
     def _finished(self, running: dict["Future[Outcome]", tuple[Key, Job]]) -> Iterator[tuple[Key, Outcome]]:
         done = wait(running, return_when=FIRST_COMPLETED).done
@@ -137,25 +146,16 @@ class _Cluster(Workers):
         contents = {key: self._files[key] for key in files}
         return self._client.submit(_on_worker, job._replace(scenario=scenario), contents, __version__, pure=False)
 
-    def outcomes(self, jobs: Iterable[tuple[Key, Job | Outcome]]) -> Iterator[tuple[Key, Outcome]]:
-        running: dict[Any, Key] = {}
-        for key, job in jobs:
-            if isinstance(job, Outcome):
-                yield key, job
-                continue
-            running[self._submit(job)] = key
-            while len(running) > 2 * max(sum(self._client.nthreads().values()), 1):
-                yield from self._finished(running)
-        while running:
-            yield from self._finished(running)
+    def _room(self) -> int:
+        return 2 * max(sum(self._client.nthreads().values()), 1)
 
-    def _finished(self, running: dict[Any, Key]) -> Iterator[tuple[Key, Outcome]]:
+    def _finished(self, running: dict[Any, tuple[Key, Job]]) -> Iterator[tuple[Key, Outcome]]:
         try:
             with self._client.as_current():
                 done = self._distributed.wait(list(running), timeout=10, return_when="FIRST_COMPLETED").done
             for future in done:
                 killed = isinstance(future.exception(), self._distributed.KilledWorker)
-                yield running.pop(future), Outcome("failed", _CRASHED) if killed else future.result()
+                yield running.pop(future)[0], Outcome("failed", _CRASHED) if killed else future.result()
         except TimeoutError:  # workers may have joined meanwhile
             return
         except (OSError, CancelledError, ImportError) as error:

@@ -6,7 +6,6 @@ from functools import cached_property
 from pathlib import Path
 
 from ...model.errors import InputError
-from ...model.quantities import check_bounds
 from ..fmi.interface import Interface, Signal
 from ..scenario.definition import UnitEntry
 from ..scenario.document import Node
@@ -49,7 +48,7 @@ class LoadedUnit:
         """Set a value, within its bounds."""
         signal = self.interface.signals[name]
         with self.entry.settings[name].blamed():
-            check_bounds(f"{self.name}.{name}", value, signal.unit, signal.min, signal.max)
+            signal.check_bounds(f"{self.name}.{name}", value)
             signal.check_whole(f"{self.name}.{name}", value)
         self.values[name] = value
 

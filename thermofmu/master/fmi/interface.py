@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...model.errors import InputError
+from ...model.quantities import check_bounds
 from .archives import unpack
 from .description import Description, FmiVariable
 
@@ -20,17 +21,17 @@ class Signal:
     causality: str
     unit: str
     description: str
-    start: float | None
-    min: float | None
-    max: float | None
-    discrete: bool
-    difference: bool
+    start: float | None = None
+    min: float | None = None
+    max: float | None = None
+    discrete: bool = False
+    difference: bool = False
     #: Whether it is a mean over the step.
-    mean: bool
-    optional: bool
-    holds: str
-    carries: str
-    direction: int
+    mean: bool = False
+    optional: bool = False
+    holds: str = ""
+    carries: str = ""
+    direction: int = 1
     tunable: bool = False
     #: Whether it is an Integer or an Enumeration, and the latter's values by name.
     whole: bool = False
@@ -44,6 +45,9 @@ class Signal:
     def changeable(self) -> bool:
         """Whether it can be set during a run."""
         return self.causality == "input" or self.tunable
+
+    def check_bounds(self, name: str, value: float) -> None:
+        check_bounds(name, value, self.unit, self.min, self.max)
 
     def check_whole(self, name: str, value: float) -> None:
         """Refuse a value that an Integer or an Enumeration cannot have."""

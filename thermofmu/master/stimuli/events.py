@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.quantities import check_bounds
 from ..scenario.document import Node
 from .course import Course
 from .targets import Targets
@@ -54,7 +53,7 @@ class Events:
                 signal = targets.signal(name, node.origin)
                 value = node.number(signal.unit, signal.difference)
                 with node.blamed():
-                    check_bounds(name, value, signal.unit, signal.min, signal.max)
+                    signal.check_bounds(name, value)
                 if ramp and signal.boolean:
                     raise keys["ramp"].error(f"{name} is a switch, which cannot ramp. Give it an event of its own.")
                 self.origins.setdefault(name, node.origin)

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from ...model.errors import InputError
-from ...model.quantities import check_bounds
 from ..scenario.document import Node
 from .course import Course
 from .csv_table import Column, Table
@@ -35,7 +34,7 @@ def recorded_courses(entry: Node, targets: Targets, stop: float) -> Iterator[tup
             raise column.heading.error(f"the column '{column.heading.text}' is empty. Fill or remove it.")
         for row in given[[values[given].argmin(), values[given].argmax()]]:
             try:
-                check_bounds(name, values[row], signal.unit, signal.min, signal.max)
+                signal.check_bounds(name, values[row])
             except InputError as error:
                 hint = "" if column.unit else f" A bare number is SI; a unit goes in the header, like `{name} [unit]`."
                 raise column.cells[row].error(f"{error}{hint}") from None

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...model.errors import InputError
-from ...model.quantities import check_bounds
 from ..scenario.expressions import Expression
 from .course import Course
 from .events import Events
@@ -97,7 +96,7 @@ class Schedule:
             values = np.concatenate([self._value(name, times, before) for before in (False, True)])
             try:
                 for value in (values.min(), values.max()):
-                    check_bounds(name, value, signal.unit, signal.min, signal.max)
+                    signal.check_bounds(name, value)
             except InputError as error:
                 origin = next(self._origins[used] for used in sorted(formula.names) if used in self._origins)
                 raise InputError(f"{origin}: {error}") from None

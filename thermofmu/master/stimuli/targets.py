@@ -42,7 +42,5 @@ class Targets:
 def _as_signal(scenario: Scenario, name: str) -> Signal:
     parameter = scenario.parameters[name]
     low, high = parameter.bounds
-    flags = dict.fromkeys(("difference", "mean", "optional"), False) | {"discrete": parameter.unit == "bool"}
-    numbers = {"reference": -1, "start": parameter.value, "min": low, "max": high, "direction": 1}
-    texts = {"causality": "parameter", "unit": parameter.unit, "description": parameter.description}
-    return Signal(name=name, holds="", carries="", tunable=True, **flags, **numbers, **texts)  # type: ignore[arg-type]
+    unit, start, switch = str(parameter.unit), parameter.value, parameter.unit == "bool"
+    return Signal(name, -1, "parameter", unit, parameter.description, start, low, high, tunable=True, discrete=switch)

@@ -8,7 +8,7 @@ from ..fmi.description import Description, FmiVariable
 from ..fmi.interface import Interface
 from ..fmi.measures import Powers, alike, named
 from .map_file import MAP_VERSION
-from .mapping import fluid_ports
+from .sides import fluid_ports
 
 _SYNONYMS = {
     "inlet": "suction suc suct evap evaporating evaporation upstream low",

@@ -1,6 +1,5 @@
 """Reads a map file. docs/vendor-fmus.md describes the format."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 from ..scenario.document import Node, read_document
@@ -26,18 +25,7 @@ class MapFile:
             raise version.error(f"this thermofmu reads maps of version {MAP_VERSION}, not {version.value}. {remedy}.")
         self.keys = self.top.table((*_KEYS, *_TABLES))
         self.inputs, self.outputs, self.parameters, self.units, self.losses = (
-            dict(_entries(self.top.get(name, {}), "")) for name in _TABLES
+            dict(self.top.get(name, {}).leaves()) for name in _TABLES
         )
         if "enthalpy_datum" in self.keys and "enthalpy_offset" in self.keys:
             raise self.keys["enthalpy_offset"].error("give `enthalpy_datum` or `enthalpy_offset`, not both.")
-
-
-def _entries(table: Node, prefix: str) -> Iterator[tuple[str, Node]]:
-    """By dotted names, whether those are quoted or not."""
-    for key, entry in table.table().items():
-        if isinstance(entry.value, dict):
-            yield from _entries(entry, f"{prefix}{key}.")
-        elif isinstance(entry.value, list):
-            yield from ((f"{prefix}{key}[{i}]", element) for i, element in enumerate(entry.value, 1))
-        else:
-            yield prefix + key, entry

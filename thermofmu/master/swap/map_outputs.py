@@ -3,8 +3,7 @@
 from functools import partial
 
 from ...model.errors import InputError, nearest
-from ..fmi.description import FmiVariable
-from ..fmi.interface import signal_of
+from ..fmi.interface import Signal
 from ..fmi.measures import named
 from .formulas import Term
 from .sides import Names, Sides, fluid_ports, in_si, out_of_si
@@ -41,8 +40,8 @@ class Outputs:
             self._sides.adaptation.results[name] = out_of_si(
                 self._sides.term(node, self._names), named(unit), name, node
             )
-            flow = FmiVariable(name, -1, "Real", "output", "", unit, f"Loss of {what}", None, None, None, False, (), ())
-            self._sides.signals[name] = signal_of(flow, {"mean": "", "removes": what})
+            loss = Signal(name, -1, "output", unit, f"Loss of {what}", mean=True, carries=what, direction=-1)
+            self._sides.signals[name] = loss
 
     def _twin(self, port: str) -> str | None:
         """The other fluid port's mass flow, where what comes in at one goes out at the other."""

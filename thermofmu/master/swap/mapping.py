@@ -12,9 +12,7 @@ from .formulas import Values
 from .map_file import MapFile
 from .map_inputs import feed
 from .map_outputs import Outputs
-from .sides import PORT_PROPERTIES, Names, Sides, fluid_ports, in_si
-
-__all__ = ["PORT_PROPERTIES", "Names", "comparable", "fluid_ports", "mapped"]
+from .sides import Sides, in_si
 
 
 def mapped(own: Interface, stock: Interface, file: MapFile) -> Adaptation:
