@@ -143,7 +143,7 @@ def test_a_file_that_someone_wrote_is_not_replaced(tmp_path):
 
 
 def test_the_examples_of_the_manual(tmp_path):
-    page = (ROOT / "docs" / "compressor-maps.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "machines" / "compressor-maps.md").read_text(encoding="utf-8")
     coefficients, points = re.findall(r"```csv\n(.*?)```", page, re.DOTALL)
     assert_is_the_invented_one(read(tmp_path, coefficients))
     assert rating_polynomial(read(tmp_path, points).power, 263.15, 313.15) == approx(1350 / 2.11, rel=0.01)
