@@ -62,10 +62,15 @@ def test_a_tank_that_reaches_its_triple_point_says_so():
 
 
 def test_a_coupling_that_rings_is_pointed_out(caplog):
-    """A tank of 2 cm3 that fills in a ten-thousandth of the step swings far above the pressure that fills it."""
-    values = {"p_start": 1e3, "p_back": 4e5, "T_amb": 800, "volume": 2e-6, "area": 4e-7, "UA_inner": 3e5}
+    """A tank of 2 cm3 that fills within one step swings about the pressure that fills it.
+
+    With no heat from the wall the swing dies away. With much, the run is chaotic and differs from one CPU to the next.
+    """
+    values = {"p_start": 1e3, "p_back": 4e5, "T_amb": 800, "volume": 2e-6, "area": 4e-8, "UA_inner": 0}
     coarse = thermofmu.run("tank_blowdown", set=values, stop=15, target="native")
-    assert coarse["tank.p"].max() > 8e5 and coarse.audit["mass_error"] < 1e-12
+    assert coarse["tank.p"].max() > 4.1e5 and coarse.audit["mass_error"] < 1e-12
     assert "tank.outlet.mdot swings" in caplog.text and coarse.summary["notes"] == [coarse.summary["ringing"]]
-    fine = thermofmu.run("tank_blowdown", set=values, stop=0.1, step=1e-4, target="native")
-    assert fine["tank.p"].max() == pytest.approx(4e5, rel=0.01) and not fine.summary["ringing"]
+    nudged = thermofmu.run("tank_blowdown", set=values | {"p_back": 4e5 + 1e-6}, stop=15, target="native")
+    assert nudged["tank.p"] == pytest.approx(coarse["tank.p"], rel=1e-6)
+    fine = thermofmu.run("tank_blowdown", set=values, stop=1, step=1e-3, target="native")
+    assert fine["tank.p"].max() == pytest.approx(4e5, rel=1e-3) and not fine.summary["ringing"]
