@@ -1,4 +1,12 @@
-"""The parameter sets of benchmarks/endurance.py, and how long each scenario runs. docs/endurance.md has the rules."""
+"""The parameter sets of benchmarks/endurance.py, and how long each scenario runs.
+
+Ordinary: every numeric parameter of the scenario within 20 % of its default, or 10 K for a temperature, and three of
+its units' own within 20 %, or 1 K. All stay within their bounds.
+
+Bounds: in half of the sets every numeric parameter of the scenario, and in the others one of those and three of the
+units' own. A value lies on a bound (10 %), is uniform between the bounds (30 %), or is so in its logarithm (60 %)
+unless it may be negative. Where no bound is declared, 1000 times the default stands in.
+"""
 
 import math
 import random

@@ -3,7 +3,12 @@
     python benchmarks/scenarios.py [SCENARIO ...] [--budget 10] [--no-cold]
 
 Each run is a process of its own, with the scenario's defaults and all its result files. It ends at the scenario's
-stop, or once its stepping has taken the budget. docs/performance.md explains the columns.
+stop, or once its stepping has taken the budget.
+
+A real-time factor is simulated seconds for each CPU second of stepping. The span is how far `reference` got, and a
+ratio is how many times faster the FMUs are over that stretch. Memory is the peak on `reference`, `python` and `native`.
+A cold start is CPU seconds to the first step from an empty cache, and a warm one seconds by the clock, each on `python`
+and `native`.
 """
 
 import argparse
