@@ -7,7 +7,8 @@ import casadi as ca
 import numpy as np
 import pytest
 
-from thermofmu import InputError
+from support.rigs import rig
+from thermofmu import InputError, run
 from thermofmu.master.fmi.measures import named
 from thermofmu.master.scenario.expressions import Expression
 from thermofmu.master.swap.formulas import Formulas, Term
@@ -93,3 +94,15 @@ def test_a_scenario_refuses_a_quantity_whose_meaning_it_cannot_check():
 def test_odd_names_stay_apart_in_reductions():
     calls = Expression("mean(`der(a.T)`) / mean(`der(b.T)`)", ("mean",)).calls
     assert [argument.name for _, argument in calls.values()] == ["der(a.T)", "der(b.T)"]
+
+
+def test_not_and_backticks_in_a_run(tmp_path):
+    more = """
+idle = { value = "mean(not `thermostat.on`)", unit = "%" }
+[assertions.warms]
+value = "`box.rise`"
+max = "5degC"
+"""
+    result = run(rig(tmp_path, "box", more=more), set={"box.leak": "not `box.C`"})
+    assert result.metrics["idle"] == pytest.approx(100 - result.metrics["share"])
+    assert "at most 5 K" in result.summary["assertions"]["warms"]["message"]
