@@ -1,5 +1,6 @@
 """An entry of the cache is never served after the code that made it has changed."""
 
+import ast
 import os
 import shutil
 import subprocess
@@ -7,8 +8,10 @@ import sys
 
 import pytest
 
-from support import ROOT, Fmu
+from support import ROOT, Fmu, needs
+from thermofmu.export.imports import imported_files
 from thermofmu.model import cache
+from thermofmu.model.catalogue import unit_files
 
 
 @pytest.fixture
@@ -82,3 +85,18 @@ def test_the_table_beside_a_unit_is_part_of_its_key(checkout):
     assert printed(checkout, code) == before
     edit(checkout / "fmus/compressors/mapped_compressor.csv", "0.9588", "0.9589")
     assert printed(checkout, code) != before
+
+
+@pytest.mark.parametrize("unit", unit_files().values(), ids=unit_files())
+def test_a_unit_is_keyed_on_all_that_the_import_linter_says_it_imports(unit, import_graph):
+    named = {node.module for node in ast.walk(ast.parse(unit.read_bytes())) if isinstance(node, ast.ImportFrom)}
+    named &= import_graph.modules
+    reached = named.union(*map(import_graph.find_upstream_modules, named))
+    laws = {module for module in reached if module.split(".")[1] in ("fluids", "physics", "links")}
+    keyed = {f"thermofmu/{file}".removesuffix(".py").removesuffix("/__init__") for file in imported_files(unit)}
+    assert laws <= {module.replace("/", ".") for module in keyed}
+
+
+@pytest.fixture(scope="module")
+def import_graph():
+    return needs.module("grimp").build_graph("thermofmu", cache_dir=None)

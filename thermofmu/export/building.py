@@ -4,6 +4,7 @@ import compileall
 import json
 import logging
 import os
+import re
 import shutil
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -14,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..model.cache import cache_folder, digest, library_digest, library_files
+from ..model.cache import cache_folder, digest, library_digest
 from ..model.catalogue import unit_content, unit_files
 from ..model.drafts import atomically, locked, scratch_folder
 from ..model.errors import InputError, nearest
@@ -28,6 +29,7 @@ _LOGGER = logging.getLogger("thermofmu.build")
 _FLOORS = ("model/*.py", "solver/*.py", "export/*.py", "export/c/*")
 BUILD_TARGETS = ("python", "native")
 _TOOLS = ("casadi", "CoolProp", "pythonfmu")
+_SELDOM_RUN = re.compile(r"thermofmu_\w+.(fluids|physics|unit)\b")  # a traced unit carries these only to be read
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,8 @@ class Request(NamedTuple):
         """Its folder in the cache. A user's unit may read other files, so only tracing it tells what it is now."""
         if self.source not in unit_files().values():
             return None
-        laws = library_files(imported_files(self.source))
-        return cache_folder("fmus") / digest(self.key, library_digest(_FLOORS, _TOOLS), *laws.values())
+        laws = library_digest(imported_files(self.source), ())
+        return cache_folder("fmus") / digest(self.key, library_digest(_FLOORS, _TOOLS), laws)
 
     def cached(self) -> Built | None:
         entry = self.entry()
@@ -138,7 +140,7 @@ def _build(request: Request) -> Built:
             with atomically(entry) as draft, zipfile.ZipFile(archive) as packed:
                 packed.extractall(draft / "unpacked")
                 if request.target == "python":  # each has its own copy of the library, for every run to import
-                    compileall.compile_dir(draft / "unpacked" / "resources", quiet=2)
+                    compileall.compile_dir(draft / "unpacked" / "resources", rx=_SELDOM_RUN, quiet=2)
                 shutil.copy(archive, draft / name)
                 with locked(entry.parent):  # another process may have mended the entry by now, and be using it
                     if entry.exists() and not _whole(entry, name):

@@ -1,43 +1,54 @@
 """Finds the library's files that a unit depends on, so that a change elsewhere does not rebuild it."""
 
 import ast
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 from ..model.aliases import present_path
 from ..model.cache import PACKAGE
 
+_LAWS = ("fluids", "physics", "links")
+# Parsing whole files would take most of a warm start. The formatter keeps the library's imports to these forms.
+_IMPORT = re.compile(rb"^ *(from \.[\w.]* import (?:\([^)]*\)|.*))", re.MULTILINE)
 
-def imported_files(source: Path) -> list[str]:
+
+def imported_files(source: Path) -> tuple[str, ...]:
     """The paths in the library of the files of fluids/, physics/ and links/ that a unit imports, directly or not."""
-    found: set[Path] = set()
-    frontier = set(_imports(source, source.read_bytes()))
+    found: set[str] = set()
+    frontier = set(_of_unit(source.read_bytes()))
     while frontier:
         found |= frontier
-        frontier = {other for path in frontier for other in _imports(path, path.read_bytes())} - found
-    return sorted(path.relative_to(PACKAGE).as_posix() for path in found)
+        frontier = {other for file in frontier for other in _of_library(file)} - found
+    return tuple(sorted(found))
 
 
 @cache
-def _imports(path: Path, content: bytes) -> list[Path]:
-    modules = {tuple(parts[:length]) for parts in _named(path, content) for length in range(1, len(parts) + 1)}
-    places = (PACKAGE.joinpath(*parts) for parts in modules if parts[0] in ("fluids", "physics", "links"))
-    return [file for place in places for file in (place.with_suffix(".py"), place / "__init__.py") if file.is_file()]
+def _of_unit(content: bytes) -> list[str]:
+    return _files(_named([], content))
 
 
-def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """As `ast.walk`, without the expressions, which hold no import and are most of the tree."""
-    yield node
-    for field in ("body", "orelse", "handlers", "finalbody", "cases"):
-        for child in getattr(node, field, ()):
-            yield from _statements(child)
+@cache
+def _of_library(file: str) -> list[str]:
+    statements = b"\n".join(_IMPORT.findall((PACKAGE / file).read_bytes()))
+    return _files(_named([PACKAGE.name, *file.split("/")[:-1]], statements))
 
 
-def _named(path: Path, content: bytes) -> Iterator[list[str]]:
-    """Each dotted name that is imported from the library, less the library's own."""
-    own = list(path.parent.relative_to(PACKAGE.parent).parts) if path.is_relative_to(PACKAGE) else []
-    for node in _statements(ast.parse(content)):
+def _files(names: Iterable[list[str]]) -> list[str]:
+    """The files that importing these names runs, the packages on the way included."""
+    modules = {"/".join(parts[:length]) for parts in names for length in range(1, len(parts) + 1)}
+    return [file for module in modules for file in (f"{module}.py", f"{module}/__init__.py") if file in _law_files()]
+
+
+@cache
+def _law_files() -> set[str]:
+    return {path.relative_to(PACKAGE).as_posix() for folder in _LAWS for path in (PACKAGE / folder).rglob("*.py")}
+
+
+def _named(own: list[str], content: bytes) -> Iterator[list[str]]:
+    """Each dotted name that is imported from the library, less the library's own. `own` is the importer's package."""
+    for node in ast.walk(ast.parse(content)):
         if isinstance(node, (ast.Import, ast.ImportFrom)):
             level, module = getattr(node, "level", 0), getattr(node, "module", None)
             base = (own[: len(own) + 1 - level] if level else []) + (module.split(".") if module else [])

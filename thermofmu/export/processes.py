@@ -30,10 +30,15 @@ def process_pool(count: int) -> Any:
 def _prepare(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
     if os.name == "posix":  # where an orphan is given a new parent
-        threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+        end_with(parent)
 
 
-def _follow(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
+def end_with(parent: int) -> None:
+    """End this process once that one has ended, even if it hangs."""
+
+    def follow() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=follow, daemon=True).start()

@@ -110,8 +110,9 @@ def cached_program(source: Path, platform: str = HERE) -> Path:
     path = cache_folder("objects") / f"{source.stem}_{key}{'.exe' if platform == 'win64' else ''}"
     if not path.is_file():
         libraries = ["-ldl"] if platform == "linux64" else []
-        with atomically(path) as draft:
-            _run([*command, "-O1", f"-I{fmi_headers()}", str(source), "-o", str(draft), *libraries], draft.parent)
+        with atomically(path) as draft:  # linked as a library is, or zig builds its C runtime a second time
+            compiled = _object(command, source.parent, source.name, source.read_text(encoding="utf-8"))
+            _run([*command, "-s", "-o", str(draft), compiled, *libraries], draft.parent)
     return path
 
 

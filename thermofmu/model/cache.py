@@ -56,7 +56,7 @@ def library_files(patterns: Iterable[str]) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     for pattern in patterns:
         folder, _, name = pattern.rpartition("/")
-        matches = PACKAGE.glob(f"{folder}/**/{name}" if folder and "*" in name else pattern)
+        matches = PACKAGE.glob(str(Path(folder, "**", name))) if "*" in pattern else [PACKAGE / pattern]
         found = sorted(path for path in matches if path.is_file() and path.suffix != ".pyc")
         if not found:  # a key that has lost sight of its code would serve stale entries for ever
             raise LookupError(f"No file of {PACKAGE} matches '{pattern}'. If the code has moved, mend the pattern.")

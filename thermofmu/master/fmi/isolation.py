@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ...export.processes import end_with
 from ...model.errors import SimulationError, ThermofmuError
 from .description import Description
 from .drivers import Driver, Driver2, Driver3
@@ -120,7 +121,7 @@ def serve() -> None:
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    threading.Thread(target=_follow, args=(os.getppid(),), daemon=True).start()
+    end_with(os.getppid())
     driver = None
     with suppress(EOFError, BrokenPipeError):
         while True:
@@ -135,10 +136,3 @@ def serve() -> None:
             answers.write(pickle.dumps(answer))
             answers.flush()
     os._exit(0)
-
-
-def _follow(parent: int) -> None:
-    """An FMU that hangs must not outlive a master that was killed."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
