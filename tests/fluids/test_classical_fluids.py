@@ -153,7 +153,7 @@ def viscosity_errors(name, substance):
 
 @pytest.mark.parametrize("substance", ["R600a", "R134a", "R12", "propane"])
 def test_the_viscosity_estimate(substance):
-    """The errors that the manual states."""
+    """No test of accuracy: it bounds the errors of corresponding states, which the manual gives."""
     assert (viscosity_errors(f"soave:{substance}", substance) < (0.36, 0.22)).all()
 
 

@@ -7,6 +7,7 @@ import pytest
 from CoolProp import CoolProp
 
 from support.fluid_tables import PAIRS, from_tables
+from support.misses import with_misses
 from thermofmu import InputError, SimulationError
 from thermofmu.fluids import get_fluid
 from thermofmu.fluids.names import coolprop_name
@@ -65,6 +66,7 @@ def errors(name, method, states):
     return np.abs(p / exact["p"] - 1).max(), np.abs(rho / exact["rho"] - 1).max(), np.abs(T - exact["T"]).max()
 
 
+@cache
 def near_critical(name):
     """Single-phase states within 2 % of the critical temperature and 10 % of its pressure, and wet ones from 90 %."""
     fluid, state = get_fluid(name), CoolProp.AbstractState("HEOS", coolprop_name(name))
@@ -91,15 +93,24 @@ def test_tables_agree_with_coolprop(name, method):
     assert T < 0.02
 
 
-@pytest.mark.parametrize("name", ["R134a", "CO2", "water"])
+BLEND = {"air": "5.1 % in density, and 33 % from p and T: the saturation line of a blend is replaced there"}
+
+
+@pytest.mark.parametrize("name", with_misses(["R134a", "CO2", "water", "air"], BLEND))
 def test_near_the_critical_point(name):
-    """The looser bounds that docs/validation.md states for this region."""
     states = near_critical(name)
     for method in ("rho_u", "ph", "ps"):
         p, rho, T = errors(name, method, states)
         assert max(p, rho) < 1e-3
         assert T < 0.05
     assert errors(name, "pT", states)[1] < 0.05  # density is hardly a function of p and T here
+
+
+def test_the_miss_of_air_near_its_critical_point_does_not_grow():
+    states = near_critical("air")
+    for method in ("rho_u", "ph", "ps"):
+        assert (np.array(errors("air", method, states)) < (0.03, 0.052, 0.75)).all(), method
+    assert errors("air", "pT", states)[1] < 0.34
 
 
 @pytest.mark.parametrize("method", PAIRS)

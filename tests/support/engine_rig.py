@@ -18,7 +18,7 @@ def _periodic(scenario, target, step, interval, settings):
     return result
 
 
-def periodic(scenario, rpm, settings=None, *, target="python", degrees=4, rows=False):
+def periodic(scenario, rpm, settings=None, *, target="native", degrees=4, rows=False):
     """A run to the periodic state with its audit closed, at a step of so many degrees. It is made once."""
     step = math.radians(degrees) / (rpm * RPM)
     chosen = {"speed": rpm * RPM, **(settings or {})}

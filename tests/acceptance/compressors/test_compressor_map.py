@@ -51,7 +51,7 @@ def test_the_map_holds_between_its_nodes(stand):
     misses = check_map("mapped_compressor", stand, 80, seed=11)
     worst = np.abs([miss[2:] for miss in misses if miss.eta_v > LOW_DELIVERY]).max(axis=0)
     assert len(misses) == 80
-    assert (worst < [0.03, 0.03, 0.03, 0.005, 3]).all(), worst
+    assert (worst < [0.024, 0.017, 0.021, 0.003, 0.4]).all(), worst
 
 
 def test_the_map_flags_its_limits_and_its_flow_ceases():
@@ -63,7 +63,7 @@ def test_the_map_flags_its_limits_and_its_flow_ceases():
 
 
 def test_data_for_another_fluid_are_refused():
-    with Fmu("catalogue_compressor", start=False, fluid="R134a") as fmu:
+    with Fmu("catalogue_compressor", start=False, target="python", fluid="R134a") as fmu:
         with pytest.raises(FMICallException):
             fmu.slave.exitInitializationMode()
         assert "data are for R600a" in fmu.messages[0]
@@ -101,7 +101,7 @@ def test_the_resolved_compressor_runs_the_first_minute_as_its_map_does():
     mapped = thermofmu.run("refrigerator_mapped", **options)
     assert max(exact.audit["mass_error"], exact.audit["energy_error"]) < 1e-11 and not exact.summary["notes"]
     for name in ("condenser.p", "crankcase.p", "compressor.P_el", "compressor.discharge.mdot"):
-        assert exact[name][-20:].mean() == approx(mapped[name][-20:].mean(), rel=0.02), name
+        assert exact[name][-20:].mean() == approx(mapped[name][-20:].mean(), rel=0.003), name
 
 
 def test_exported_coefficients_give_the_resolved_model_back(stand, tmp_path):
@@ -128,7 +128,7 @@ def test_the_catalogue_compressor_pulls_the_refrigerator_down_from_outside_its_e
         result["compressor.extrapolated"][1] and max(result.audit["mass_error"], result.audit["energy_error"]) < 1e-11
     )
     expected = thermofmu.run("refrigerator_mapped", **options).metrics["pull_down_time"]
-    assert result.metrics["pull_down_time"] == approx(expected, rel=0.05)
+    assert result.metrics["pull_down_time"] == approx(expected, rel=0.02)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The expander against Elagin's printed cycle and criterion tables, and against a second calculation on CoolProp."""
+"""The expander against Elagin's printed cycle and criterion tables, and against stored cross-checks on CoolProp."""
 
 import math
 
@@ -18,7 +18,11 @@ DUTY = {"inlet.p": 2e6, "outlet.p": 1e5, "shaft.w": 314}
 
 
 def perfect(**values):
-    return Fmu(TESTS / "units" / "perfect_gas_expander.py", DUTY | {"inlet.h": CP * 293, "outlet.h": CP * 175} | values)
+    return Fmu(
+        TESTS / "units" / "perfect_gas_expander.py",
+        DUTY | {"inlet.h": CP * 293, "outlet.h": CP * 175} | values,
+        target="python",
+    )
 
 
 def real(**values):
@@ -40,16 +44,16 @@ def printed_case():
 def test_the_printed_cycle_results(printed_case):
     found, cycle = printed_case
     T2, closing = cycle["T"][cycle["exhausting"] > 0].mean(), np.flatnonzero(cycle["exhausting"])[-1]
-    assert found["inlet.mdot"] == approx(0.0912, rel=0.01)
+    assert found["inlet.mdot"] == approx(0.0912, rel=0.003)
     assert found["eta_v"] == approx(0.391, abs=0.004)
     assert criterion(found) == approx(6.18, abs=0.06)
     assert abs(T2 - 167.7) < 2.5
     assert approx(0.744, abs=0.015) == (1 - T2 / 293) / (1 - 0.05**0.2857)
     assert (1 - T2 / 293) / (0.2857 * math.log(20)) == approx(0.500, abs=0.01)
-    assert (found["p_release"], found["T_release"]) == (approx(602e3, rel=0.015), approx(211.8, abs=1.5))
+    assert (found["p_release"], found["T_release"]) == (approx(602e3, rel=0.005), approx(211.8, abs=1.5))
     assert (cycle["p"][closing], cycle["T"][closing]) == (approx(135e3, rel=0.02), approx(140.5, abs=2.5))
     assert found["inlet_close"] == approx(1.257, abs=0.004)
-    assert (found["P_indicated"], found["eta_is"]) == (approx(10946, rel=0.01), approx(0.691, abs=0.01))
+    assert (found["P_indicated"], found["eta_is"]) == (approx(10946, rel=0.003), approx(0.691, abs=0.001))
 
 
 def test_the_printed_trace(printed_case):
@@ -76,7 +80,7 @@ def test_the_printed_criterion_tables():
 
 def test_without_wall_heat_the_closed_expansion_is_isentropic():
     with perfect(wall_heat=0) as fmu:
-        assert settled(fmu, PERIOD)["eta_is"] == approx(0.713, abs=0.005)
+        assert settled(fmu, PERIOD)["eta_is"] == approx(0.713, abs=0.001)
         cycle = course(fmu, PERIOD)
     closed = (cycle["angle"] > 1.3) & (cycle["angle"] < 3.1)
     invariant = (cycle["p"] * cycle["V"] ** 1.4)[closed]
@@ -85,10 +89,10 @@ def test_without_wall_heat_the_closed_expansion_is_isentropic():
 
 def test_the_bench_on_real_air():
     found = bench("piston_expander").metrics
-    assert (found["mass_flow"], found["shaft_power"]) == approx((0.0914, 10859), rel=0.01)
-    assert (found["outlet_temperature"], found["release_temperature"]) == approx((173.6, 210.5), abs=1)
-    assert found["isentropic_efficiency"] == approx(0.695, abs=0.01)
-    assert (found["release_pressure"], found["wall_heat"]) == approx((595e3, -278), rel=0.01)
+    assert (found["mass_flow"], found["shaft_power"]) == approx((0.0914, 10859), rel=0.003)
+    assert (found["outlet_temperature"], found["release_temperature"]) == approx((173.6, 210.5), abs=0.1)
+    assert found["isentropic_efficiency"] == approx(0.695, abs=0.001)
+    assert (found["release_pressure"], found["wall_heat"]) == approx((595e3, -278), rel=0.003)
     assert found["cooling"] == approx(found["indicated_power"] + found["wall_heat"], rel=1e-3)
     assert 0 < found["loss_inlet"] < found["loss_outlet"] < found["loss_other"]
 
@@ -96,8 +100,8 @@ def test_the_bench_on_real_air():
 def test_a_shorter_filling():
     with real(filling=0.34) as fmu:
         found = settled(fmu, PERIOD)
-    assert (found["inlet.mdot"], found["shaft.P"]) == approx((0.0693, 9241), rel=0.01)
-    assert (found["T_discharge"], found["eta_is"]) == (approx(160.3, abs=1), approx(0.775, abs=0.01))
+    assert (found["inlet.mdot"], found["shaft.P"]) == approx((0.0693, 9241), rel=0.003)
+    assert (found["T_discharge"], found["eta_is"]) == (approx(160.3, abs=0.1), approx(0.775, abs=0.001))
     assert_cycle_closes(found, "inlet", "outlet", -1)
 
 

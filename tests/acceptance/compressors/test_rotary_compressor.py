@@ -1,4 +1,4 @@
-"""The trochoidal compressor against the delivery that it was fitted to, its geometry, and a second calculation."""
+"""The trochoidal compressor against the delivery that it was fitted to, its geometry, and stored cross-checks."""
 
 import math
 
@@ -26,11 +26,11 @@ def rk8(p_discharge=885857.0, **more):
 @pytest.mark.slow
 def test_the_bench():
     found = bench("rotary_compressor", residual=1e-2).metrics
-    assert found["free_air_delivery"] == approx(table("rotary_compressor_rk8.csv")[0]["delivery_m3_min"], rel=0.1)
+    assert found["free_air_delivery"] == approx(table("rotary_compressor_rk8.csv")[0]["delivery_m3_min"], rel=0.01)
     assert (found["mass_flow"], found["indicated_power"], found["peak_pressure"]) == approx(
-        (0.0159, 6047, 920e3), rel=0.03
+        (0.0159, 6047, 920e3), rel=0.005
     )
-    assert (found["discharge_temperature"], found["wall_heat"]) == (approx(588, abs=8), approx(521, rel=0.1))
+    assert (found["discharge_temperature"], found["wall_heat"]) == (approx(588, abs=1), approx(521, rel=0.003))
 
 
 @pytest.mark.slow
@@ -38,7 +38,7 @@ def test_torque_forces_and_balances():
     with rk8() as fmu:
         found, cycle = settled(fmu, PERIOD), course(fmu, PERIOD, 720)
     assert_cycle_closes(found)
-    assert (cycle["gas_torque"].min(), cycle["gas_torque"].max()) == approx((-53, 153), abs=5)
+    assert (cycle["gas_torque"].min(), cycle["gas_torque"].max()) == approx((-53, 153), abs=0.5)
     assert cycle["F_tangential"] * 0.0168 == approx(cycle["gas_torque"], abs=1e-9)
     assert np.ptp(cycle["V[1]"] + cycle["V[2]"]) < 1e-15
     assert cycle["suction.mdot"].min() < -0.01  # the clearance gas blows back
@@ -48,8 +48,8 @@ def test_torque_forces_and_balances():
 def test_leakage_and_back_pressure_cut_the_delivery():
     with rk8(leak_area=0) as fmu:
         tight = settled(fmu, PERIOD)
-    assert (tight["eta_v"] * DISPLACEMENT, tight["P_indicated"]) == approx((0.948, 5834), rel=0.03)
-    assert tight["T_discharge"] == approx(546, abs=8)
+    assert (tight["eta_v"] * DISPLACEMENT, tight["P_indicated"]) == approx((0.948, 5834), rel=0.003)
+    assert tight["T_discharge"] == approx(546, abs=1)
     flows = []
     for p in (3e5, 6e5, 9e5):
         with rk8(p) as fmu:

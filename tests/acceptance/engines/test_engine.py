@@ -1,6 +1,6 @@
-"""The four-cylinder engine: its published rating, an independent calculation of its equations, and a start.
+"""The four-cylinder engine: its published rating, cross-checks with stored values, and a start.
 
-Only the rating is measured, and no parameter was fitted to it.
+Only the rating is measured. Valves, friction and flame constants are assumed, and were chosen with the rating known.
 """
 
 import math
@@ -11,6 +11,7 @@ from pytest import approx
 
 import thermofmu
 from support.engine_rig import RPM, last_cycle, periodic
+from support.misses import known_miss
 from thermofmu import InputError
 from thermofmu.model.catalogue import find_scenario
 
@@ -20,7 +21,7 @@ SIMPLE = {"gas": "single", "combustion": "wiebe", "heat_law": "eichelberg", "res
 
 
 def engine(rpm=3000, settings=None, **options):
-    return periodic("engine", rpm, settings, **{"target": "native", **options})
+    return periodic("engine", rpm, settings, **options)
 
 
 @pytest.fixture(scope="module")
@@ -41,33 +42,45 @@ def rated():
 def test_full_load(rpm, combustion, values, angles):
     wiebe = {"combustion": "wiebe", "residual": 1e-3}
     result = engine(rpm) if combustion == "two_zone" else engine(rpm, wiebe, target="python")
-    names = "torque", "imep", "bsfc", "volumetric_efficiency", "peak_pressure", "residual_fraction"
-    assert [result.metrics[name] for name in names] == approx(values, rel=0.02)
+    names = "torque", "imep", "bsfc", "volumetric_efficiency", "peak_pressure"
+    assert [result.metrics[name] for name in names] == approx(values[:-1], rel=0.007)
+    assert result.metrics["residual_fraction"] == approx(values[-1], abs=0.001)
     found = [math.degrees(result[f"cylinder_1.{name}"][-1]) for name in ("p_max_angle", "CA10", "CA50", "CA90")]
-    assert found == approx(angles, abs=1.5)
+    assert found == approx(angles, abs=0.2)
 
 
 def test_the_published_rating():
-    assert engine(3000).metrics["torque"] == approx(115.7, rel=0.1)
-    assert engine(5400).metrics["power"] == approx(56.4e3, rel=0.1)
+    assert engine(3000).metrics["torque"] == approx(115.7, rel=0.05)
+    assert engine(5400).metrics["power"] == approx(56.4e3, rel=0.05)
+
+
+SIMPLE_CAUSE = "Elagin's one gas gets an assumed 85 % of the fuel's heat"
 
 
 @pytest.mark.parametrize(
-    ("rpm", "metric", "calculated", "rating"), [(3000, "torque", 109.2, 115.7), (5400, "power", 52.5e3, 56.4e3)]
+    ("rpm", "metric", "rating"),
+    [
+        pytest.param(3000, "torque", 115.7, marks=known_miss(f"-5.5 %: {SIMPLE_CAUSE}")),
+        pytest.param(5400, "power", 56.4e3, marks=known_miss(f"-7.0 %: {SIMPLE_CAUSE}")),
+    ],
 )
-def test_one_gas_with_wiebe_and_eichelberg(rpm, metric, calculated, rating):
-    found = engine(rpm, SIMPLE, target="python").metrics[metric]
-    assert found == approx(calculated, rel=0.02) and found == approx(rating, rel=0.1)
+def test_the_rating_with_the_simplest_laws(rpm, metric, rating):
+    assert engine(rpm, SIMPLE, target="python").metrics[metric] == approx(rating, rel=0.05)
+
+
+@pytest.mark.parametrize(("rpm", "metric", "stored"), [(3000, "torque", 109.2), (5400, "power", 52.5e3)])
+def test_one_gas_with_wiebe_and_eichelberg(rpm, metric, stored):
+    assert engine(rpm, SIMPLE, target="python").metrics[metric] == approx(stored, rel=0.003)
 
 
 def test_the_cycle_at_3000_rpm(rated):
     peaks = [last_cycle(rated, f"cylinder_1.{name}").max() for name in ("T_b", "T", "S_T")]
     unburnt = last_cycle(rated, "cylinder_1.T_u")[last_cycle(rated, "cylinder_1.stage") == 1]
-    assert [*peaks, unburnt.max()] == approx([2863, 2490, 13.4, 884], rel=0.02)
+    assert [*peaks, unburnt.max()] == approx([2863, 2490, 13.4, 884], rel=0.01)
     fuel = last_cycle(rated, "intake.mdot_fuel").mean() * 44.65e6
-    assert 4 * last_cycle(rated, "cylinder_1.Q_wall").mean() / fuel == approx(0.17, abs=0.005)
+    assert 4 * last_cycle(rated, "cylinder_1.Q_wall").mean() / fuel == approx(0.17, abs=0.0005)
     torque = last_cycle(rated, "dynamometer.torque")
-    assert (torque.min(), torque.max()) == approx((-43, 319), rel=0.02)
+    assert (torque.min(), torque.max()) == approx((-43, 319), rel=0.003)
 
 
 def test_the_cylinders_agree_after_their_phase_shift(rated):
@@ -84,7 +97,7 @@ def test_every_fraction_stays_between_0_and_1(rated):
 
 def test_the_spark_sweep():
     runs = [engine(3000, {"spark_advance": f"{degrees}deg"}).metrics for degrees in (10, 15, 20, 25, 30)]
-    assert [run["torque"] for run in runs] == approx([118, 121, 121, 120, 116], rel=0.02)
+    assert [run["torque"] for run in runs] == approx([118, 121, 121, 120, 116], rel=0.005)
     for name in ("knock_integral", "NO", "peak_pressure"):
         assert (np.diff([run[name] for run in runs]) > 0).all(), name
 
@@ -95,7 +108,7 @@ def test_nitric_oxide_peaks_on_the_lean_side():
 
 
 def test_unfired():
-    assert engine(3000, {"ignition": 0}).metrics["torque"] == approx(-17.7, rel=0.02)
+    assert engine(3000, {"ignition": 0}).metrics["torque"] == approx(-17.7, rel=0.003)
 
 
 def test_a_choked_throttle_passes_what_its_area_allows():
@@ -107,6 +120,7 @@ def test_a_choked_throttle_passes_what_its_area_allows():
 
 @pytest.mark.parametrize(("degrees", "error"), [(2, 1e-3), (5, 2e-3), (20, 6e-3)])
 def test_a_longer_step_moves_the_torque_little(rated, degrees, error):
+    """Self-convergence."""
     assert engine(degrees=degrees).metrics["torque"] == approx(rated.metrics["torque"], rel=error)
 
 
@@ -123,7 +137,7 @@ def test_the_targets_agree_through_a_firing():
 
 def test_the_two_gases_cannot_be_joined():
     with pytest.raises(InputError, match=r"built for (single|mixture), but"):
-        thermofmu.run("engine", set={"intake.gas": "single"})
+        thermofmu.run("engine", set={"intake.gas": "single"}, target="python")
 
 
 def test_a_free_shaft_settles_against_a_fan(tmp_path):
@@ -132,8 +146,8 @@ def test_a_free_shaft_settles_against_a_fan(tmp_path):
     (tmp_path / "fan.toml").write_text("\n".join(ungoverned), encoding="utf-8")
     settings = {"load.k": 1e-3, "load_step": 0, "crankshaft.w_start": 3000 * RPM}
     result = thermofmu.run(tmp_path / "fan.toml", set=settings, stop=1.5, step=1e-4, interval=1, target="native")
-    assert result.metrics["final_speed"] / RPM == approx(3313, rel=0.01)
-    assert result.metrics["speed_ripple"] / RPM == approx(18, abs=1)
+    assert result.metrics["final_speed"] / RPM == approx(3313, rel=0.003)
+    assert result.metrics["speed_ripple"] / RPM == approx(18, abs=0.3)
 
 
 def test_a_start_from_rest_and_a_load_step():
@@ -148,6 +162,6 @@ def test_a_start_from_rest_and_a_load_step():
     # What the units have booked as motion is the kinetic energy, with the work on the crankcase's gas.
     volume = sum(result[f"cylinder_{i}.V"][-1] - result[f"cylinder_{i}.V"][0] for i in range(1, 5))
     booked = result["crankshaft.E"][-1] + sum(result[f"cylinder_{i}.E_motion"][-1] for i in range(1, 5))
-    assert booked - 101325 * volume == approx(result["crankshaft.J_total"][-1] * w[-1] ** 2 / 2, rel=0.01)
+    assert booked - 101325 * volume == approx(result["crankshaft.J_total"][-1] * w[-1] ** 2 / 2, rel=0.003)
     inflows = result.audit["balances"]["energy"]["inflows"]
     assert abs(inflows["crankshaft.P_coupling"]) < 0.01 * abs(inflows["load.P"])

@@ -100,7 +100,7 @@ def test_the_inertia_torque_has_no_mean():
 
 def test_between_fixed_reservoirs():
     with cylinder() as fmu:
-        assert fmu.step(CYCLE, 5)["shaft.torque"] == approx(31.9, rel=0.02)
+        assert fmu.step(CYCLE, 5)["shaft.torque"] == approx(31.9, rel=0.003)
         fuel = fmu["inlet.mdot_fuel"] * 44.65e6
         assert fmu["P_indicated"] / fuel < 0.4727
         stage, T_u, T_b, V_b, V, defect = trace(fmu, CYCLE / 360, 360, "stage", "T_u", "T_b", "V_b", "V", "U_defect")
@@ -128,7 +128,7 @@ def test_a_shaft_that_is_thrown_back_while_the_charge_burns():
     with cylinder({"theta_start": -1.9, "shaft.w": 30, "spark_advance": 0.6}) as fmu:
         assert fmu.step(0.044)["stage"] == 1
         fmu.set({"shaft.w": -30}).step(0.11)
-        assert fmu["stage"] == 3 and fmu["p"] == approx(101325, rel=0.02)
+        assert fmu["stage"] == 3 and fmu["p"] == approx(101325, rel=0.003)
 
 
 @settings(max_examples=10)

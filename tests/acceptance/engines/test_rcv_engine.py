@@ -1,4 +1,4 @@
-"""The rotating-cylinder-valve engine against a second calculation of its equations. No measured curve is at hand."""
+"""The rotating-cylinder-valve engine against stored cross-checks. No measurement is compared."""
 
 import math
 
@@ -36,9 +36,9 @@ def rcv(rpm=6000, gap=26, settings=None, degrees=30):
 def test_speeds_and_gaps(rpm, gap, values, blow_by):
     metrics = rcv(rpm, gap)
     assert [metrics[name] for name in ("power", "bsfc", "film_power", "mechanical_efficiency")] == approx(
-        values, rel=0.02
+        values, rel=0.003
     )
-    assert metrics["blow_by_fraction"] == approx(blow_by, rel=0.05)
+    assert metrics["blow_by_fraction"] == approx(blow_by, rel=0.003)
     assert metrics["film_power"] * gap / rpm**2 == approx(rcv()["film_power"] * 26 / 6000**2, rel=1e-4)
 
 
@@ -48,7 +48,7 @@ def test_the_cycle_at_6000_rpm():
 
 
 def test_with_the_mixture():
-    assert [rcv(rpm, 26, {"gas": "mixture"})["power"] for rpm in (6000, 9000)] == approx([6620, 9260], rel=0.02)
+    assert [rcv(rpm, 26, {"gas": "mixture"})["power"] for rpm in (6000, 9000)] == approx([6620, 9260], rel=0.003)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_with_the_mixture():
 def test_the_best_gap(share, gaps, best):
     settings = None if share == 0.2 else {"cylinder.open_share": share}
     a, b, _ = np.polyfit(np.log(gaps), [rcv(6000, gap, settings)["power"] for gap in gaps], 2)
-    assert a < 0 and math.exp(-b / (2 * a)) == approx(best, rel=0.1)
+    assert a < 0 and math.exp(-b / (2 * a)) == approx(best, rel=0.05)
 
 
 def test_what_enters_leaves_by_the_exhaust_or_past_the_piston():

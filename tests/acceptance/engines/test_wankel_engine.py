@@ -1,4 +1,4 @@
-"""The Wankel engines against their measured ratings, to which ports and seals were fitted, and a second calculation."""
+"""The Wankel engines against their measured ratings, to which ports and seals were fitted, and stored cross-checks."""
 
 import math
 
@@ -9,6 +9,7 @@ from scipy.integrate import quad
 
 from support import Fmu, table
 from support.engine_rig import RPM, last_cycle, periodic, trace
+from support.misses import known_miss, with_misses
 from thermofmu.model.catalogue import find_unit
 from thermofmu.model.loading import load_unit
 
@@ -21,51 +22,87 @@ E, RG, H = 0.014, 0.102, 0.067
 
 def wankel(engine, rpm, degrees=30, rows=False, **settings):
     """Between fixed reservoirs the step only sets the rows, and each cycle cuts the residual twentyfold."""
-    target = "native" if settings.get("gas") == "mixture" else "python"  # the builds that other tests need anyway
-    return periodic(SCENARIOS[engine], rpm, {"residual": 0.05, **settings}, degrees=degrees, rows=rows, target=target)
+    return periodic(SCENARIOS[engine], rpm, {"residual": 0.05, **settings}, degrees=degrees, rows=rows)
 
 
 def one_rotor(rpm=4500, **settings):
     return wankel("VAZ-415", rpm, rotors=1, **settings).metrics["torque"]
 
 
+#: The figure in kW or N m, and the fuel consumption in g/kWh.
+STORED = {
+    ("KKM-502", "brake_power", "single"): (39.4, 307.5),
+    ("KKM-502", "brake_power", "mixture"): (43.6, 288.5),
+    ("KKM-502", "max_torque", "single"): (68.5, 307.5),
+    ("KKM-502", "max_torque", "mixture"): (76.8, 288.5),
+    ("VAZ-415", "brake_power", "single"): (104.7, None),
+    ("VAZ-415", "brake_power", "mixture"): (114.1, None),
+    ("VAZ-415", "max_torque", "single"): (183.4, 300),
+    ("VAZ-415", "max_torque", "mixture"): (203.4, 283),
+}
+OTHER_GAS = "ports and seals were fitted with the single gas"
+#: The error against the rating, and its cause.
+MISSES = {
+    ("KKM-502", "brake_power", "mixture"): (0.09, OTHER_GAS),
+    ("KKM-502", "max_torque", "single"): (-0.13, "the model has no intake ram"),
+    ("VAZ-415", "brake_power", "mixture"): (0.11, OTHER_GAS),
+    ("VAZ-415", "max_torque", "mixture"): (0.09, OTHER_GAS),
+}
+RATING = ("engine", "quantity", "gas")
+
+
+def rated(engine, quantity, gas):
+    """The model's figure at the speed of the rating, and its fuel consumption there."""
+    metrics = wankel(engine, PUBLISHED[engine, quantity]["speed_rpm"], gas=gas).metrics
+    return metrics["torque"] if quantity == "max_torque" else metrics["power"] / 1000, metrics["bsfc"]
+
+
+def rating_error(engine, quantity, gas):
+    return rated(engine, quantity, gas)[0] / PUBLISHED[engine, quantity]["measured_high"] - 1
+
+
 @pytest.mark.parametrize(
-    ("engine", "quantity", "gas", "calculated", "bsfc", "tolerance"),
-    [
-        ("KKM-502", "brake_power", "single", 39.4, 307.5, 0.05),
-        ("KKM-502", "brake_power", "mixture", 43.6, 288.5, 0.13),
-        ("KKM-502", "max_torque", "single", 68.5, 307.5, 0.16),
-        ("KKM-502", "max_torque", "mixture", 76.8, 288.5, 0.06),
-        ("VAZ-415", "brake_power", "single", 104.7, None, 0.05),
-        ("VAZ-415", "brake_power", "mixture", 114.1, None, 0.13),
-        ("VAZ-415", "max_torque", "single", 183.4, 300, 0.05),
-        ("VAZ-415", "max_torque", "mixture", 203.4, 283, 0.13),
-    ],
+    RATING, with_misses(STORED, {case: f"{miss:+.0%}: {cause}" for case, (miss, cause) in MISSES.items()})
 )
-def test_the_ratings(engine, quantity, gas, calculated, bsfc, tolerance):
-    row = PUBLISHED[engine, quantity]
-    metrics = wankel(engine, row["speed_rpm"], gas=gas).metrics
-    found = metrics["torque"] if quantity == "max_torque" else metrics["power"] / 1000
-    assert found == approx(calculated, rel=0.02)
-    assert found == approx(row["measured_high"], rel=tolerance)
-    if bsfc:
-        assert metrics["bsfc"] == approx(bsfc, rel=0.02)
-    if bsfc and gas == "single":
-        assert metrics["bsfc"] == approx(PUBLISHED[engine, "bsfc"]["source_computed"], rel=0.05)
+def test_the_ratings(engine, quantity, gas):
+    """To the 5 % within which Elagin's own model meets them."""
+    assert rating_error(engine, quantity, gas) == approx(0, abs=0.05)
+
+
+@pytest.mark.parametrize(RATING, MISSES)
+def test_the_misses_of_the_ratings_do_not_grow(engine, quantity, gas):
+    assert rating_error(engine, quantity, gas) == approx(0, abs=abs(MISSES[engine, quantity, gas][0]) + 0.01)
+
+
+@known_miss("307 and 289 g/kWh against 320 to 480; Elagin's own model gives 300. The cause is not known")
+@pytest.mark.parametrize("gas", ["single", "mixture"])
+def test_the_measured_fuel_consumption(gas):
+    row = PUBLISHED["KKM-502", "bsfc"]
+    assert row["measured_low"] <= rated("KKM-502", "brake_power", gas)[1] <= row["measured_high"]
+
+
+@pytest.mark.parametrize(RATING, STORED)
+def test_cross_check_at_the_rated_speeds(engine, quantity, gas):
+    (found, bsfc), (stored, stored_bsfc) = rated(engine, quantity, gas), STORED[engine, quantity, gas]
+    assert found == approx(stored, rel=0.003)
+    if stored_bsfc:
+        assert bsfc == approx(stored_bsfc, rel=0.01)
+    if stored_bsfc and gas == "single":
+        assert bsfc == approx(PUBLISHED[engine, "bsfc"]["source_computed"], rel=0.05)
 
 
 def test_the_cycle_of_the_vaz415():
     result = wankel("VAZ-415", 4500, degrees=2, rows=True, rotors=1)
     names = "torque", "peak_pressure", "peak_pressure_angle", "peak_temperature", "volumetric_efficiency"
-    assert [result.metrics[name] for name in names] == approx([91.7, 5.51e6, 27.5, 2633, 0.846], rel=0.02)
+    assert [result.metrics[name] for name in names] == approx([91.7, 5.51e6, 27.5, 2633, 0.846], rel=0.005)
     p = [last_cycle(result, f"rotor_1.p[{i}]") for i in (1, 2, 3)]
     assert np.roll(p[1], -180) == approx(p[0], rel=2e-3) and np.roll(p[2], -360) == approx(p[0], rel=2e-3)
 
 
 def test_spark_and_seals():
     advanced = [one_rotor(spark_advance=f"{degrees}deg") for degrees in (15, 25, 45)]
-    assert advanced == approx([88.2, 91.0, 90.0], rel=0.02)
-    assert [one_rotor(leak_area=area) for area in (0, 1e-6)] == approx([94.2, 71.7], rel=0.02)
+    assert advanced == approx([88.2, 91.0, 90.0], rel=0.003)
+    assert [one_rotor(leak_area=area) for area in (0, 1e-6)] == approx([94.2, 71.7], rel=0.003)
 
 
 def test_leakage_costs_more_at_low_speed():

@@ -119,7 +119,7 @@ def test_regression_of_the_entropy_of_steam():
     assert statistics == pytest.approx((6.6536436, 1.1677937, -0.98455823), rel=1e-6)
     assert fit.total_sum_of_squares == pytest.approx(51.82, rel=1e-4)
     errors = fit.residual_sum_of_squares, fit.standard_error, fit.mean_relative_error
-    assert errors == pytest.approx((0.02326, 0.02785, 0.00256), rel=0.01)
+    assert errors == pytest.approx((0.02326, 0.02785, 0.00256), rel=0.003)
     assert 0.999 < fit.multiple_correlation < 1
     assert fit(T / 647.2665) + fit.residuals == pytest.approx(s)
     assert regress(T, s, 8).residuals == pytest.approx(fit.residuals, abs=1e-8)

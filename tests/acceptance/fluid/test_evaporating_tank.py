@@ -1,4 +1,4 @@
-"""The two-temperature tank against a separate calculation and the equilibrium volume, and through its regimes."""
+"""The two-temperature tank against stored cross-checks and the equilibrium volume, and through its regimes."""
 
 import math
 
@@ -23,14 +23,14 @@ def tank(**values):
 def assert_in_equilibrium(unit):
     state = get_fluid("R600a").rho_u(unit["m"] / unit["V"], unit["U"] / unit["m"])
     assert unit["p"] == approx(state.p, rel=1e-3)
-    assert (unit["T_liquid"], unit["T_vapour"]) == approx((state.T, state.T), abs=0.03)
+    assert (unit["T_liquid"], unit["T_vapour"]) == approx((state.T, state.T), abs=0.003)
 
 
 @slow
 def test_the_heated_tank_of_dimethyl_ether():
     runs = {power: thermofmu.run("dme_tank", set={"heater_power": power}) for power in (5000, 5500, 3500)}
-    assert runs[5000].metrics["heater_on_time"] == approx(188, rel=0.02)
-    assert runs[5000].metrics["heater_off_time"] == approx(1016, rel=0.03)
+    assert runs[5000].metrics["heater_on_time"] == approx(188, abs=1)
+    assert runs[5000].metrics["heater_off_time"] == approx(1016, abs=1)
     for power in (5000, 5500):
         assert (runs[power].metrics["lowest_pressure"], runs[power].metrics["highest_pressure"]) == approx(
             (423e3, 509e3), rel=3e-3
@@ -47,7 +47,7 @@ def test_the_adiabatic_tank_of_dimethyl_ether(xi, lag):
         unit.step(1.0, 600)
         assert unit["p_pool"] - unit["p"] == approx(lag, rel=0.05)
         if not xi:
-            assert (unit["T_liquid"], unit["T_vapour"]) == approx((270.40, 270.02), abs=0.1)
+            assert (unit["T_liquid"], unit["T_vapour"]) == approx((270.40, 270.02), abs=0.01)
             assert unit["p"] == approx(240.8e3, rel=3e-3)
 
 
@@ -75,20 +75,20 @@ def test_the_cartridge(tmp_path):
         + "UA_outer=0.041 UA_liquid=1.5 UA_vapour=0.05 UA_surface=0.012".replace(" ", "\n"),
         encoding="utf-8",
     )
-    result = thermofmu.run(tmp_path / "leak.toml")
-    assert result["tank.m_liquid"][[0, -1]] == approx([9.945e-3, 7.57e-3], rel=0.02)
-    assert result["tank.p"][-1] == approx(4.378e6, rel=0.02)
-    assert result["tank.T_liquid"][-1] == approx(282.0, abs=0.5)
-    assert result["orifice.inlet.mdot"][[0, -1]] == approx([19.7e-6, 14.6e-6], rel=0.02)
+    result = thermofmu.run(tmp_path / "leak.toml", target="python")
+    assert result["tank.m_liquid"][[0, -1]] == approx([9.945e-3, 7.57e-3], rel=0.003)
+    assert result["tank.p"][-1] == approx(4.378e6, rel=0.003)
+    assert result["tank.T_liquid"][-1] == approx(282.0, abs=0.05)
+    assert result["orifice.inlet.mdot"][[0, -1]] == approx([19.7e-6, 14.6e-6], rel=0.003)
 
 
 @slow
 def test_it_tends_to_the_equilibrium_volume():
     with tank(xi=1.0, UA_surface=1e5, mdot_draw=0.01, **{"heat.Q": 1000.0}) as unit:
         start = {"V_start": 0.1, "m_start": unit["m"], "T_start": 293.15, "mdot_draw": 0.01, "heat.Q": 1000.0}
-        with Fmu("volume", start, start_from="mT", outlet_phase="vapour") as volume:
+        with Fmu("volume", start, target="python", start_from="mT", outlet_phase="vapour") as volume:
             unit.step(10.0, 60), volume.step(10.0, 60)
-            assert unit["T_liquid"] == approx(volume["T"], abs=0.01)
+            assert unit["T_liquid"] == approx(volume["T"], abs=0.001)
             assert unit["p"] == approx(volume["p"], rel=3e-4)
 
 
@@ -143,6 +143,9 @@ def test_a_half_full_lying_tank_has_the_conductances_of_its_areas():
         "UA_vapour": 5 * wetting.wall,
         "UA_surface": 10 * wetting.surface,
     }
-    with Fmu("evaporating_tank", values, shape="lying") as lying, Fmu("evaporating_tank", values | same) as plain:
+    with (
+        Fmu("evaporating_tank", values, target="python", shape="lying") as lying,
+        Fmu("evaporating_tank", values | same) as plain,
+    ):
         assert lying["level"] == approx(0.5)
         assert lying.step(60.0)["heat_in"] == approx(plain.step(60.0)["heat_in"], rel=1e-3)

@@ -1,4 +1,4 @@
-"""The nozzle and the relief valve: fluxes against a separate calculation, limits, and volumes that they join."""
+"""The nozzle and the relief valve: fluxes against stored cross-checks, limits, and volumes that they join."""
 
 import math
 import re
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.xdist_group("nozzle")
 def passing(fluid, a, p_b, h_b=None, **more):
     """The outputs of a nozzle of 1 m2, whose flow is then the flux."""
     values = {"area": 1.0, "inlet.p": a.p, "inlet.h": a.h, "outlet.p": p_b, "outlet.h": a.h if h_b is None else h_b}
-    with Fmu("nozzle", values | more, fluid=fluid) as nozzle:
+    with Fmu("nozzle", values | more, target="python", fluid=fluid) as nozzle:
         return nozzle.step(1.0).read()
 
 
@@ -55,7 +55,7 @@ def test_choked_flux(fluid, inlet, flux, ratio, more):
     assert out["choked"]
     assert out["inlet.mdot"] == out["outlet.mdot"] == approx(flux, rel=3e-3)
     assert out["outlet.Hdot"] == approx(out["outlet.mdot"] * a.h, rel=1e-12)
-    assert out["p_throat"] / a.p == approx(ratio, abs=0.005)
+    assert out["p_throat"] / a.p == approx(ratio, abs=0.001)
     assert {name: out[name] for name in more} == approx(more, abs=0.002, rel=2e-4)
     assert out["entropy_production"] > 0
 
@@ -142,7 +142,7 @@ def test_swapping_the_sides_reverses_the_flow(p_a, p_b, T_a, T_b):
 
 def run_text(folder, text, **options):
     (folder / "machine.toml").write_text(text, encoding="utf-8")
-    result = thermofmu.run(folder / "machine.toml", **options)
+    result = thermofmu.run(folder / "machine.toml", target="python", **options)
     assert max(result.audit["mass_error"], result.audit["energy_error"]) < 1e-10
     return result
 
@@ -169,10 +169,10 @@ def test_two_volumes_equalise_without_chatter(tmp_path, area, step):
 def test_a_steady_flow_of_colder_gas_predicts_a_steady_pressure():
     cold, warm, mdot = state("Air", 1e5, 200.0), state("Air", 1e5, 300.0), 1e-3
     flows = {"inlet.mdot": mdot, "inlet.Hdot": mdot * cold.h, "mdot_draw": mdot, "heat.Q": mdot * (warm.h - cold.h)}
-    with Fmu("volume", {"T_start": 300.0} | flows, fluid="Air") as volume:
+    with Fmu("volume", {"T_start": 300.0} | flows, target="python", fluid="Air") as volume:
         volume.step(1.0)
         assert volume["inlet.drift"] == approx(-volume["inlet.compliance"] * mdot, rel=1e-4)
-        assert volume["inlet.compliance"] / volume["outlet.compliance"] == approx(200 / 300, rel=0.01)
+        assert volume["inlet.compliance"] / volume["outlet.compliance"] == approx(200 / 300, rel=0.003)
 
 
 @slow
@@ -202,8 +202,8 @@ def test_the_tutorial(tmp_path):
     assert usual.metrics["pressure"] == approx(6, rel=1e-3)
     assert usual.metrics["vented"] == 0
     high = run_text(tmp_path, text, set={"p_set": "10bar"})
-    assert high.metrics["peak"] == approx(8, abs=0.03)
-    assert high["receiver.p"][high.time > 100].min() == approx(7.3e5, abs=6e3)
+    assert high.metrics["peak"] == approx(8, abs=0.003)
+    assert high["receiver.p"][high.time > 100].min() == approx(7.3e5, abs=1000)
     assert high["relief.pop_count"][-1] > 10
 
 
@@ -233,7 +233,7 @@ def test_two_thermal_masses_meet_at_their_mean(tmp_path):
 def test_tank_filling():
     result = thermofmu.run("tank_filling")
     p, rising = result["tank.p"], result["tank.p"] < 24e6
-    assert np.interp(20e6, p[rising], result["tank.T"][rising]) == approx(332.42, abs=0.1)
+    assert np.interp(20e6, p[rising], result["tank.T"][rising]) == approx(332.42, abs=0.01)
     assert np.interp(20e6, p[rising], result["tank.m"][rising]) == approx(6.482, rel=3e-3)
     assert result.metrics["final_pressure"] == approx(25e6, rel=1e-6)
     assert max(result.audit["mass_error"], result.audit["energy_error"]) < 1e-10

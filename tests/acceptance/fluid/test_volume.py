@@ -1,7 +1,9 @@
 """The `volume` FMU against closed forms, CoolProp and Elagin's table of wet steam; and the `vapour_pump`."""
 
 import math
+from functools import cache
 
+import numpy as np
 import pytest
 from fmpy.fmi1 import FMICallException
 from hypothesis import given, strategies as st
@@ -9,6 +11,7 @@ from pytest import approx
 
 import thermofmu
 from support import Fmu, table
+from support.misses import with_misses
 from thermofmu.fluids import get_fluid
 from thermofmu.physics.vessels.stirred_volume import state_at_density
 
@@ -16,8 +19,9 @@ slow = pytest.mark.slow
 
 
 def vessel(fluid="R600a", start_from="Tx", **more):
+    """Each variant runs too briefly to repay the compiler."""
     structure = {key: more.pop(key) for key in ("outlet_phase", "wall") if key in more}
-    return Fmu("volume", more, fluid=fluid, start_from=start_from, **structure)
+    return Fmu("volume", more, target="python", fluid=fluid, start_from=start_from, **structure)
 
 
 def step_to(unit, name, target, dt):
@@ -53,11 +57,11 @@ def test_start_on_the_saturation_line_and_leave_it_both_ways(fluid, temperatures
             with vessel(fluid, start_from, T_start=T, **first) as unit:
                 unit.step(1.0)
                 assert (unit["p"], unit["rho"]) == approx((line.p, line.rho), rel=5e-4)
-                assert unit["T"] == approx(T, abs=0.02)
+                assert unit["T"] == approx(T, abs=0.005)
                 assert (unit["x"], unit["f"]) == approx((x, 1 - x), abs=1e-3)
                 unit.set({"heat.Q": sign * 200 * unit["m"]}).step(1.0, 5)
                 expected = get_fluid(fluid).rho_u(line.rho, line.u + sign * 1000)
-                assert unit["T"] == approx(expected.T, abs=0.02)
+                assert unit["T"] == approx(expected.T, abs=0.01)
                 assert unit["p"] == approx(expected.p, rel=5e-4)
 
 
@@ -80,7 +84,7 @@ def test_a_liquid_near_its_melting_line_is_found_from_its_density(fluid, p, T):
 def test_methane_fill():
     with vessel("methane", "pT", p_start=1e6, T_start=293.15) as unit:
         end = step_to(feed(unit, 0.02, get_fluid("methane").pT(25e6, 293.15).h), "p", 20e6, 1.0)
-    assert end["T"] == approx(332.42, abs=0.1)
+    assert end["T"] == approx(332.42, abs=0.01)
     assert end["m"] == approx(6.482, rel=3e-3)
 
 
@@ -88,7 +92,7 @@ def test_methane_fill():
 def test_nitrogen_blowdown():
     with vessel("nitrogen", "pT", p_start=20e6, T_start=300, mdot_draw=0.02) as unit:
         m, end = unit["m"], step_to(unit, "p", 5e6, 1.0)
-    assert end["T"] == approx(199.10, abs=0.1)
+    assert end["T"] == approx(199.10, abs=0.01)
     assert end["m"] / m == approx(0.4422, rel=3e-3)
 
 
@@ -100,7 +104,7 @@ def test_draw_from_a_tank_of_dimethyl_ether(phase, T, p, through_port):
         for _ in range(600):
             port = {"outlet.mdot": 0.01, "outlet.Hdot": 0.01 * unit["outlet.h"]}
             unit.set(port if through_port else {"mdot_draw": 0.01}).step(1.0)
-        assert unit["T"] == approx(T, abs=0.1)
+        assert unit["T"] == approx(T, abs=0.01)
         assert unit["p"] == approx(p, rel=3e-3)
 
 
@@ -108,24 +112,41 @@ def test_heated_vessel_goes_liquid_full():
     with vessel("R134a", "mT", V_start=1e-3, m_start=1.0, T_start=280, **{"heat.Q": 100.0}) as unit:
         unit.step(900.0)
         full = step_to(unit, "f", 1 - 1e-9, 0.2)
-        assert full["T"] == approx(342.53, abs=0.1)
+        assert full["T"] == approx(342.53, abs=0.03)
         assert full["heat_in"] == approx(91.47e3, rel=3e-3)
-        assert unit.step(1013.4 - unit.time)["p"] == approx(5.469e6, rel=0.01)
+        assert unit.step(1013.4 - unit.time)["p"] == approx(5.469e6, rel=0.003)
+
+
+@cache
+def wet_steam_errors(coldest, hottest):
+    """The worst of volume, speed of sound, isentropic exponent and cv, against Elagin's appendix 2."""
+    errors = []
+    for row in table("open_volume_water_two_phase.csv"):
+        if row["x"] > 0 and coldest <= row["T_K"] <= hottest:
+            # The speed of sound jumps at the dew line, and the table's is that of the wet side.
+            with vessel("water", T_start=row["T_K"], x_start=min(row["x"], 0.9999)) as unit:
+                m, T, a, rho, p = (unit[name] for name in ("m", "T", "a", "rho", "p"))
+                heat = 1e-3 * row["cv_J_kgK"]
+                cv = heat / (T - unit.set({"heat.Q": -m * heat}).step(1.0)["T"])
+            found = {"v_m3_kg": 1 / rho, "a_m_s": a, "k": a * a * rho / p, "cv_J_kgK": cv}
+            errors.append([value / row[name] - 1 for name, value in found.items()])
+    assert len(errors) >= 7
+    return np.abs(errors).max(axis=0)
+
+
+NEAR_CRITICAL = (603, 623)
+MISSES = {NEAR_CRITICAL: "up to 4.2 %: the table comes from fits to the saturation line, which worsen here"}
 
 
 @slow
-def test_wet_steam_against_the_printed_table():
-    rows = [row for row in table("open_volume_water_two_phase.csv") if row["x"] > 0 and 283 <= row["T_K"] <= 623]
-    assert len(rows) > 70
-    for row in rows:
-        # The speed of sound jumps at the dew line, and the table's is that of the wet side.
-        with vessel("water", T_start=row["T_K"], x_start=min(row["x"], 0.9999)) as unit:
-            m, T, a, rho, p = (unit[name] for name in ("m", "T", "a", "rho", "p"))
-            heat = 1e-3 * row["cv_J_kgK"]
-            cv = heat / (T - unit.set({"heat.Q": -m * heat}).step(1.0)["T"])
-        found = {"v_m3_kg": (1 / rho, 0.01), "k": (a * a * rho / p, 0.015), "cv_J_kgK": (cv, 0.02), "a_m_s": (a, 0.01)}
-        for name, (value, tolerance) in found.items():
-            assert value == approx(row[name], rel=tolerance if row["T_K"] <= 593 else 0.05), (name, row)
+@pytest.mark.parametrize(("coldest", "hottest"), with_misses([(283, 593), NEAR_CRITICAL], MISSES))
+def test_wet_steam_against_the_printed_table(coldest, hottest):
+    assert (wet_steam_errors(coldest, hottest) < (0.007, 0.007, 0.011, 0.015)).all()
+
+
+@slow
+def test_the_miss_of_wet_steam_does_not_grow():
+    assert (wet_steam_errors(*NEAR_CRITICAL) < (0.009, 0.026, 0.043, 0.023)).all()
 
 
 def test_sound_speed_of_r134a_at_the_dew_line():
@@ -177,7 +198,7 @@ def test_perfect_gas_choked_blowdown():
 @pytest.mark.parametrize(("phase", "x"), [("vapour", 1.0), ("liquid", 0.0), ("mixed", 0.3)])
 def test_the_outlet_draws_its_phase(phase, x):
     with vessel(outlet_phase=phase, T_start=300, x_start=0.3) as unit:
-        assert unit["outlet.h"] == approx(get_fluid("R600a").Tx(300.0, x).h, abs=5)
+        assert unit["outlet.h"] == approx(get_fluid("R600a").Tx(300.0, x).h, abs=0.5)
         assert unit["inlet.h"] == unit["h"]
 
 
@@ -185,11 +206,11 @@ def test_the_outlet_follows_when_its_phase_runs_out():
     with vessel(outlet_phase="liquid", T_start=300, x_start=0.3, mdot_draw=0.01) as unit:
         step_to(unit, "p", 1e5, 1.0)
         assert unit["x"] == 1
-        assert unit["outlet.h"] == approx(unit["h"], abs=1)
+        assert unit["outlet.h"] == approx(unit["h"], abs=0.1)
     with vessel(outlet_phase="vapour", T_start=300, x_start=1e-3, **{"heat.Q": 5e3}) as unit:
         step_to(unit, "p", 2e6, 1.0)
         assert unit["f"] == 1
-        assert unit["outlet.h"] == approx(unit["h"], abs=1)
+        assert unit["outlet.h"] == approx(unit["h"], abs=0.1)
 
 
 def test_walls():
@@ -226,7 +247,7 @@ def test_mass_and_energy_close(steps, x):
         ({"heat.Q": -1e6}, "outside the fluid's range"),
     ],
 )
-@pytest.mark.parametrize("target", ["python", "reference"])
+@pytest.mark.parametrize("target", ["native", "reference"])
 def test_an_impossible_state_ends_in_a_clear_error(tmp_path, drive, words, target):
     scenario = tmp_path / "tank.toml"
     scenario.write_text('version = 1\n[run]\nstop = 10\nstep = 1\n[units.tank]\nmodel = "volume"\n')
@@ -245,13 +266,13 @@ def test_an_impossible_state_ends_in_a_clear_error(tmp_path, drive, words, targe
     ],
 )
 def test_an_impossible_start_is_refused(start_from, values, words):
-    with Fmu("volume", values, start=False, fluid="R600a", start_from=start_from) as unit:
+    with Fmu("volume", values, start=False, target="python", fluid="R600a", start_from=start_from) as unit:
         with pytest.raises(FMICallException):
             unit.slave.exitInitializationMode()
         assert words in " ".join(unit.messages)
 
 
-@pytest.mark.parametrize("target", ["python", "reference"])
+@pytest.mark.parametrize("target", ["native", "reference"])
 def test_a_pump_empties_a_volume_whose_other_ports_are_open(tmp_path, target):
     scenario = tmp_path / "pumped.toml"
     scenario.write_text(

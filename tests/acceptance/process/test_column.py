@@ -1,5 +1,7 @@
 """The units of the distillation column, and the plant of 382 stages."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
@@ -8,6 +10,7 @@ from pytest import approx
 
 import thermofmu
 from support import Fmu
+from support.misses import known_miss
 from thermofmu.physics.chemistry import water_ions
 
 pytestmark = pytest.mark.xdist_group("column")
@@ -105,21 +108,33 @@ def test_impossible_settings_are_refused(setting, message):
         thermofmu.run("column_thesis20", set=setting, stop=1, target="native")
 
 
+@cache
+def first_hour(step):
+    return thermofmu.run("column", step=step, interval=300, target="native")
+
+
+@pytest.mark.slow
+@known_miss("2.7 % low: each of the 21 couplings delays the transient by up to a step")
+def test_the_reboilers_ammonia_after_an_hour_at_the_default_step():
+    assert first_hour(None)["reboiler.c_NH3"][-1] == approx(4.24e-4, rel=0.02)
+
+
 @pytest.mark.slow
 def test_the_plant_after_an_hour():
-    """The figures are those of one coupled system, so two steps are extrapolated to none."""
-    result, coarse = (thermofmu.run("column", step=step, interval=300, target="native") for step in (1, 2))
+    """The figures are those of one coupled system, so steps of 1 s, the default, and 2 s are extrapolated to none."""
+    result, coarse = first_hour(None), first_hour(2)
     pH, NH3, CO2, anion = (
         2 * along(result, name)[-1] - along(coarse, name)[-1] for name in ("pH", "c_NH3", "c_CO2", "c_anion")
     )
     assert len(result.summary["units"]) == 22
-    assert pH[[0, 100, 300, 381]] == approx([5.80, 6.61, 7.27, 7.46], abs=0.02)
-    assert NH3[[0, 300, 381]] == approx([4.24e-4, 1.542e-3, 4.62e-3], rel=0.02)
-    assert (anion[0], CO2[-1]) == approx((1.962e-3, 2.76e-3), rel=0.02)
-    assert (result.metrics["reboiler_pH"], result.metrics["condenser_pH"]) == approx((5.80, 7.46), abs=0.02)
+    assert pH[[0, 100, 300, 381]] == approx([5.80, 6.61, 7.27, 7.46], abs=0.005)
+    assert NH3[[0, 300, 381]] == approx([4.24e-4, 1.542e-3, 4.62e-3], rel=0.005)
+    assert (anion[0], CO2[-1]) == approx((1.962e-3, 2.76e-3), rel=0.005)
+    assert (result.metrics["reboiler_pH"], result.metrics["condenser_pH"]) == approx((5.80, 7.46), abs=0.01)
     assert result.metrics["condenser_NH3"] == approx(4.62e-3, rel=0.02)
+    assert result["reboiler.c_NH3"][-1] == approx(4.24e-4, rel=0.028)  # the known miss does not grow
     for solute in SOLUTES:
-        assert result.audit[f"{solute}_error"] < 1e-10
+        assert result.audit[f"{solute}_error"] < 1e-13
         assert along(result, solute).min() > -1e-20  # mol; the integrator undershoots ahead of a front
 
 
@@ -127,8 +142,8 @@ def test_the_plant_after_an_hour():
 def test_the_plant_starts_steady_and_stays():
     result = thermofmu.run("column", set={"start": "steady"}, stop=600, step=30, target="native")
     pH, NH3, CO2, anion = (along(result, name) for name in ("pH", "c_NH3", "c_CO2", "c_anion"))
-    assert pH[0, [0, 100, 300, 381]] == approx([4.85, 6.65, 7.27, 8.20], abs=0.02)
-    assert NH3[0, [0, 300, 381]] == approx([0.03968, 1.543e-3, 0.06698], rel=0.02)
+    assert pH[0, [0, 100, 300, 381]] == approx([4.85, 6.65, 7.27, 8.20], abs=0.005)
+    assert NH3[0, [0, 300, 381]] == approx([0.03968, 1.543e-3, 0.06698], rel=0.003)
     assert anion[0, 0] == approx(0.0161 * FEED_FLOW / BOTTOMS_FLOW, rel=2e-3)
     assert CO2[0, -1] == approx(0.025 * FEED_FLOW / DISTILLATE_FLOW, rel=2e-3)
     assert pH[-1] == approx(pH[0], abs=1e-6)
@@ -137,7 +152,7 @@ def test_the_plant_starts_steady_and_stays():
 @pytest.mark.slow
 def test_carbon_dioxide_does_not_make_the_reboiler_acid():
     result = thermofmu.run("column", set={"start": "steady", "feed_anion": 0}, stop=1, target="native")
-    assert result.metrics["reboiler_pH"] == approx(7.12, abs=0.02)
+    assert result.metrics["reboiler_pH"] == approx(7.12, abs=0.01)
 
 
 @pytest.mark.slow

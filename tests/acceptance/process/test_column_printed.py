@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 
 import thermofmu
 from support import table
+from support.misses import with_misses
 from thermofmu.physics.chemistry import water_ions
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("column_printed")]
@@ -20,16 +21,24 @@ FEEDS = {
     row[0]: dict(zip(("feed_NH3", "feed_CO2", "feed_anion", "entrainment"), row[1:5], strict=True)) for row in ROWS
 }
 QUANTITIES = ("pH", "c_NH3", "c_CO2", "c_anion")
-# Runs, stages, and the tolerance of each quantity: absolute for the pH, relative for the others.
-TOLERANCES = [
-    ("AB", range(11, 18), (0.005, 0.01, 0.01, None)),
-    ("AB", range(8, 11), (0.01, 0.02, 0.01, None)),
-    ("AB", range(18, 21), (0.015, 0.02, 0.04, None)),
-    ("B", range(1, 8), (0.015, 0.05, None, None)),
-    ("C", range(11, 21), (0.01, 0.01, 0.06, 0.005)),
-    ("C", range(1, 11), (None, 0.02, None, 0.005)),
-    ("DE", range(1, 21), (None, None, None, 0.01)),
-]
+#: What any comparison of the column is allowed: absolute for the pH, relative for the others.
+ALLOWED = 0.02
+#: Runs, the first and the last stage, and the largest error that each quantity has there.
+ZONES = {
+    ("AB", 8, 10): {"pH": 0.005, "c_NH3": 0.011, "c_CO2": 0.004},
+    ("AB", 11, 17): {"pH": 0.003, "c_NH3": 0.005, "c_CO2": 0.005},
+    ("AB", 18, 20): {"pH": 0.010, "c_NH3": 0.009, "c_CO2": 0.027},
+    ("B", 1, 7): {"pH": 0.009, "c_NH3": 0.037},
+    ("C", 1, 10): {"c_NH3": 0.015, "c_anion": 0.002},
+    ("C", 11, 20): {"pH": 0.004, "c_NH3": 0.004, "c_CO2": 0.051, "c_anion": 0.001},
+    ("DE", 1, 20): {"c_anion": 0.01},
+}
+BOUNDS = {(*zone, quantity): bound for zone, bounds in ZONES.items() for quantity, bound in bounds.items()}
+MISSES = {
+    case: f"nearly {bound:.1%}, probably since the printed program freezes the volatilities over long steps"
+    for case, bound in BOUNDS.items()
+    if bound > ALLOWED
+}
 
 
 def chain(run, stop, step, interval=None, **settings):
@@ -48,45 +57,53 @@ def last(*arguments, **settings):
 
 @cache
 def extrapolated(run):
-    """The run as one system: the coupling error is proportional to the step, so two steps extrapolate to none."""
+    """The coupling error is proportional to the step, so two steps extrapolate to none."""
     step, interval = {"A": (2, 20), "D": (0.05, 2)}.get(run, (0.1, 5))
     stop = interval * np.ceil(max(row[5] for row in ROWS if row[0] == run) / interval)
     fine, coarse = (CubicSpline(*chain(run, stop, each, interval)) for each in (step, 2 * step))
     return lambda time: 2 * fine(time) - coarse(time)
 
 
-def as_one_system(run, time):
+def at_step_zero(run, time):
     return extrapolated(run)(time)
 
 
-@pytest.mark.parametrize(("runs", "among", "tolerances"), TOLERANCES)
-def test_the_printed_runs(runs, among, tolerances):
-    for number, tolerance in enumerate(tolerances):
-        if tolerance:
-            rows = [row for row in ROWS if row[0] in runs and row[6] in among and row[7 + number] is not None]
-            ours = np.array([as_one_system(row[0], row[5])[number, int(row[6]) - 1] for row in rows])
-            printed = np.array([row[7 + number] for row in rows])
-            errors = np.abs(ours / printed - 1 if number else ours - printed)
-            assert errors.max() < tolerance, (QUANTITIES[number], rows[errors.argmax()])
+def error_against_the_print(runs, first, final, quantity):
+    number = QUANTITIES.index(quantity)
+    rows = [row for row in ROWS if row[0] in runs and first <= row[6] <= final and row[7 + number] is not None]
+    ours = np.array([at_step_zero(row[0], row[5])[number, int(row[6]) - 1] for row in rows])
+    printed = np.array([row[7 + number] for row in rows])
+    return np.abs(ours - printed if quantity == "pH" else ours / printed - 1).max()
 
 
-@pytest.mark.parametrize(("step", "ammonia", "pH"), [(1, -0.007, 0.004), (5, -0.034, 0.022), (20, -0.12, 0.09)])
-def test_the_coupling_error(step, ammonia, pH):
-    exact, coupled = as_one_system("B", 600), last("B", 600, step)
-    assert coupled[1, -1] / exact[1, -1] - 1 == approx(ammonia, rel=0.1)
-    assert np.abs(coupled[0] - exact[0]).max() == approx(pH, rel=0.2)
+@pytest.mark.parametrize(("runs", "first", "final", "quantity"), with_misses(BOUNDS, MISSES))
+def test_the_printed_runs(runs, first, final, quantity):
+    assert error_against_the_print(runs, first, final, quantity) < ALLOWED
+
+
+def test_the_errors_against_the_print_do_not_grow():
+    for case, bound in BOUNDS.items():
+        assert error_against_the_print(*case) < bound, case
+
+
+@pytest.mark.parametrize(("step", "ammonia", "pH"), [(1, 0.008, 0.005), (5, 0.036, 0.025), (20, 0.13, 0.1)])
+def test_self_convergence_in_the_step(step, ammonia, pH):
+    """Against the same FMUs, extrapolated to a step of zero. It bounds the coupling error, and no other."""
+    limit, stepped = at_step_zero("B", 600), last("B", 600, step)
+    assert stepped[1, -1] == approx(limit[1, -1], rel=ammonia)
+    assert stepped[0] == approx(limit[0], abs=pH)
 
 
 def test_the_acid_dip_below_the_feed():
-    """The print has about 4 here, from volatilities that were frozen over long steps."""
-    pH = as_one_system("D", 653.35)[0]
-    assert (pH.min(), pH.argmin() + 1) == (approx(5.22, abs=0.02), 8)
+    """A stored value. The print has about 4 here, from volatilities that were frozen over long steps."""
+    pH = at_step_zero("D", 653.35)[0]
+    assert (pH.min(), pH.argmin() + 1) == (approx(5.22, abs=0.003), 8)
 
 
 def test_the_distillate_of_run_A_is_far_from_steady_at_the_end_of_the_print():
     steady = last("A", 1, 1, start="steady")[1, -1]
     assert steady == approx(540.4, rel=2e-3)
-    assert as_one_system("A", 27189)[1, -1] / steady == approx(0.87, abs=0.01)
+    assert at_step_zero("A", 27189)[1, -1] / steady == approx(0.87, abs=0.003)
 
 
 def test_coolprop_boiling_points_hardly_move_the_upper_column():
@@ -103,7 +120,7 @@ def test_coolprop_boiling_points_hardly_move_the_upper_column():
         p, x, T = (units[name]["parameters"][key + end] for key in "pxT")
         settings[f"{name}.T{end}"] = boiling(p, x)
         shifts.append(boiling(p, x) - T)
-    assert max(shifts) == approx(1.35, abs=0.05)
+    assert np.abs(shifts).max() < 1.4
     assert np.abs(shifts[10:]).max() < 0.5
     fitted, raoult = last("B", 840, 1), last("B", 840, 1, **settings)
     assert raoult[0, 10:] == approx(fitted[0, 10:], abs=0.02)

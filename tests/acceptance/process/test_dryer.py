@@ -1,4 +1,4 @@
-"""The web dryer against Elagin's table, a separate calculation of its equations, and CoolProp's humid air."""
+"""The web dryer against Elagin's table, stored cross-checks, and CoolProp's humid air."""
 
 import math
 from functools import cache
@@ -10,6 +10,7 @@ from pytest import approx
 
 import thermofmu
 from support import Fmu, table
+from support.misses import known_miss
 
 pytestmark = pytest.mark.xdist_group("dryer")
 ELAGIN = {"law": "saturation_deficit", "cp_air": 1048, "cp_vapour": 1960, "T_max": 2000}
@@ -37,16 +38,29 @@ def residuals(Kp):
 def test_the_printed_table(Kp, celsius, ratio):
     found, printed, metrics = residuals(Kp)
     assert found == approx(printed, abs=0.010)
-    assert metrics["air_temperature"] - 273.15 == approx(celsius, abs=0.2)
-    assert metrics["humidity_ratio"] == approx(ratio, rel=0.01)
+    assert metrics["air_temperature"] - 273.15 == approx(celsius, abs=0.1)
+    assert metrics["humidity_ratio"] == approx(ratio, rel=0.005)
+
+
+@pytest.mark.slow
+@known_miss("up to 0.068 kg low: the table rests on inputs that are not printed, and this row was not fitted")
+def test_the_printed_table_with_no_fresh_air():
+    found, printed, _ = residuals(1)
+    assert found == approx(printed, abs=0.010)
 
 
 @pytest.mark.slow
 def test_the_printed_trend_with_no_fresh_air():
-    found, printed, metrics = residuals(1)
-    assert all(np.diff(found) > 0) and found[-1] == approx(printed[-1], abs=0.025)
+    found, printed, _ = residuals(1)
+    assert all(np.diff(found) > 0) and found[-1] == approx(printed[-1], abs=0.016)
+    assert found == approx(printed, abs=0.07)  # the known miss does not grow
+
+
+@pytest.mark.slow
+def test_cross_check_with_no_fresh_air():
+    found, _, metrics = residuals(1)
     assert found[[0, 2, -1]] == approx([0, 0.171, 0.298], abs=0.003)
-    assert metrics["air_temperature"] - 273.15 == approx(607, abs=2)
+    assert metrics["air_temperature"] - 273.15 == approx(607, abs=0.2)
 
 
 @pytest.mark.slow
@@ -63,9 +77,9 @@ def test_the_wet_surface_law(Kp, celsius, evaporation, moisture):
 
     result = dryer(recirculation=Kp)
     T_in, T, T_surface = (result[name][-1] for name in ("handler.T_supply", "chamber.T", "chamber.T_surface"))
-    assert np.array([T_in, T, T_surface]) - 273.15 == approx(celsius, abs=1)
-    assert result.metrics["evaporation"] == approx(evaporation, rel=0.02)
-    assert result.metrics["residual_moisture"] == approx(moisture, abs=0.01)
+    assert np.array([T_in, T, T_surface]) - 273.15 == approx(celsius, abs=0.1)
+    assert result.metrics["evaporation"] == approx(evaporation, rel=0.003)
+    assert result.metrics["residual_moisture"] == approx(moisture, abs=0.001)
     assert result.metrics["specific_heat_use"] > 2.5
     assert HAPropsSI("Tdp", "T", T, "P", 1e5, "W", result.metrics["humidity_ratio"]) < T_surface < T
     profile = [result[f"chamber.moisture[{cell}]"][-1] for cell in range(1, 21)]
@@ -82,7 +96,7 @@ def test_balances():
 
 
 @pytest.mark.slow
-def test_the_coupling_error():
+def test_the_fmus_agree_with_the_coupled_equations():
     runs = [thermofmu.run("dryer", stop=300, target=target).metrics for target in ("native", "reference")]
     assert runs[0]["air_temperature"] == approx(runs[1]["air_temperature"], abs=0.1)
     assert runs[0]["residual_moisture"] == approx(runs[1]["residual_moisture"], abs=1e-3)
@@ -95,7 +109,7 @@ def test_steam_dries_under_the_temperature_limit():
     assert result["chamber.T_surface"][-1] == approx(372.76, abs=0.1)
     assert result.metrics["air_temperature"] == approx(423.15, abs=0.1)
     assert result.metrics["peak_temperature"] < 423.15 + 3
-    assert result.metrics["evaporation"] == approx(1400 * (423.15 - 372.76) / 2.27e6, rel=0.01)
+    assert result.metrics["evaporation"] == approx(1400 * (423.15 - 372.76) / 2.27e6, rel=0.003)
 
 
 @pytest.mark.slow
@@ -125,7 +139,7 @@ def test_nothing_evaporates_into_saturated_air():
 
 
 def test_the_limits_of_the_surface_temperature():
-    assert at_rest(450.0, 1.0)["T_surface"] == approx(372.756, abs=0.01)
+    assert at_rest(450.0, 1.0)["T_surface"] == approx(372.756, abs=0.001)
     assert 255 < at_rest(263.15, 5e-4)["T_surface"] < 263.15
 
 

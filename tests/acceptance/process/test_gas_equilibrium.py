@@ -28,7 +28,8 @@ feeds = st.fixed_dictionaries(dict.fromkeys(ELEVEN.split(), amount)).filter(lamb
 
 def steady(feed=PYRITE_FEED, unit="equilibrium_reactor", T_in=1350.0, structure=None, **values):
     """The outputs, with each species' outflow under its bare name and all of them as `n`."""
-    with Fmu(unit, start=False, **structure or {}) as fmu:
+    target = "python" if structure else "native"  # a variant runs too briefly to repay the compiler
+    with Fmu(unit, start=False, target=target, **structure or {}) as fmu:
         names = [name[2:] for name in fmu.outputs if name.startswith("x_")]
         fmu.set({f"inlet.{name}": feed.get(name, 0.0) for name in names} | {"inlet.T": T_in} | values)
         fmu.slave.exitInitializationMode()
@@ -91,7 +92,7 @@ def test_the_table_from_nasa_data():
 
 def test_heat_and_heat_capacities():
     found = steady()
-    assert [found["Q"], found["cp"], found["cp_equilibrium"]] == approx([2791, 1262, 1610], rel=0.01)
+    assert [found["Q"], found["cp"], found["cp_equilibrium"]] == approx([2791, 1262, 1610], rel=0.003)
     slope = (steady(T_set=1350.1)["Q"] - steady(T_set=1349.9)["Q"]) / 0.2 / found["mdot"]
     assert found["cp_equilibrium"] == approx(slope, rel=1e-6)
 
@@ -99,7 +100,7 @@ def test_heat_and_heat_capacities():
 @pytest.mark.slow
 def test_the_adiabatic_reactor():
     found = steady(structure={"mode": "heat"})
-    assert found["T"] == approx(1310.5, abs=1)
+    assert found["T"] == approx(1310.5, abs=0.1)
     assert found["s"] > steady(unit="gas_mixture_heater")["s"]
     assert steady(structure={"mode": "heat"}, Q_set=steady()["Q"])["T"] == approx(1350, abs=1e-6)
     assert steady({}, structure={"mode": "heat"}, Q_set=100.0)["T"] == approx(1350)
@@ -109,8 +110,8 @@ def test_the_adiabatic_reactor():
 def test_sulphur_trioxide():
     species = {"species": "N2 O2 SO2 SO3"}
     found = [steady(ROASTER, structure=species, T_set=T)["SO3"] for T in (700.0, 900.0)]
-    assert found == approx([0.09864, 0.06537], rel=0.01)
-    assert steady(ROASTER, T_in=700.0, structure=species | {"mode": "heat"})["T"] == approx(894.7, abs=1.5)
+    assert found == approx([0.09864, 0.06537], rel=0.003)
+    assert steady(ROASTER, T_in=700.0, structure=species | {"mode": "heat"})["T"] == approx(894.7, abs=0.3)
 
 
 @pytest.mark.slow
@@ -135,7 +136,7 @@ def test_the_heater_as_a_mixer():
         gas.TPX = T, 101325, feed
         enthalpy += gas.enthalpy_mole / 1000 * sum(feed.values())
     gas.HPX = enthalpy / found["mdot"], 101325, PYRITE_FEED | {"N2": 2.0}
-    assert found["T"] == found["T_mix"] == approx(gas.T, abs=1)
+    assert found["T"] == found["T_mix"] == approx(gas.T, abs=0.1)
 
 
 @pytest.mark.parametrize("unit", ["equilibrium_reactor", pytest.param("gas_mixture_heater", marks=pytest.mark.slow)])
@@ -197,14 +198,14 @@ def test_a_species_of_ones_own():
     found = steady(feed, structure=structure, T_set=1100.0, p=2e6)
     gas.TPX = 1100, 2e6, feed
     gas.equilibrate("TP")
-    assert [found[f"x_{name}"] for name in gas.species_names] == approx(gas.X, rel=0.01)
+    assert [found[f"x_{name}"] for name in gas.species_names] == approx(gas.X, rel=0.003)
 
 
 @pytest.mark.slow
 def test_constants_of_ones_own_as_the_manual_has_them(tmp_path):
     page = (ROOT / "docs" / "machines" / "gas-equilibrium.md").read_text(encoding="utf-8")
     (tmp_path / "own.toml").write_text(page.split("```toml")[1].split("```")[0], encoding="utf-8")
-    found = thermofmu.run(tmp_path / "own.toml").metrics["dissociated"]
+    found = thermofmu.run(tmp_path / "own.toml", target="python").metrics["dissociated"]
     assert found == approx(math.sqrt(0.15 / (0.15 + 4 * 2)), rel=1e-10)
 
 
@@ -218,7 +219,7 @@ def test_the_closed_vessel_against_cantera():
         assert [vessel["p"], vessel["T"], vessel["m"]] == approx([101325, 1350, gas.density], rel=1e-4)
         gas.UV = gas.u - 1e5 / gas.density, gas.v
         gas.equilibrate("UV")
-        assert vessel.step(10.0)["T"] == approx(gas.T, abs=1)
+        assert vessel.step(10.0)["T"] == approx(gas.T, abs=0.1)
         assert vessel["p"] == approx(gas.P, rel=1e-3)
         assert [vessel[f"x_{name}"] for name in gas.species_names] == approx(gas.X, rel=0.01, abs=1e-6)
 
@@ -227,7 +228,9 @@ def test_the_closed_vessel_against_cantera():
 def test_a_frozen_vessel_is_purged_exponentially():
     gas = Mixture(ELEVEN)
     mdot = dot(gas.molar_masses, (PYRITE_FEED.get(name, 0.0) for name in gas.names))
-    with Fmu("equilibrium_vessel", {"conductance": 0.0, "mdot_draw": mdot}, chemistry="frozen") as vessel:
+    with Fmu(
+        "equilibrium_vessel", {"conductance": 0.0, "mdot_draw": mdot}, target="python", chemistry="frozen"
+    ) as vessel:
         held = 0.0753 * vessel["m"] / mdot
         vessel.step(vessel["m"] / mdot)
         assert vessel["fed_S2"] == approx(held * (1 - math.exp(-1)), rel=1e-4)
@@ -245,7 +248,7 @@ def test_the_scenario():
     assert result["vessel.outlet.H2S"][-1] == approx(result.metrics["H2S"], rel=2e-3)
     assert result["sample.T"][-1] == approx(700, abs=5)
     with pytest.raises(thermofmu.InputError, match="Give both one fluid"):
-        thermofmu.run("pyrite_gas", set={"cooler.species": "N2 CO2 H2O SO2 S2"})
+        thermofmu.run("pyrite_gas", set={"cooler.species": "N2 CO2 H2O SO2 S2"}, target="python")
 
 
 @pytest.mark.parametrize(

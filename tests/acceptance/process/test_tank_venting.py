@@ -1,4 +1,4 @@
-"""The vented tank against the thesis, a separate calculation of its equations, closed forms and NASA's tests."""
+"""The vented tank against the thesis, stored cross-checks, closed forms and NASA's tests."""
 
 import math
 from functools import cache, partial
@@ -12,6 +12,7 @@ from scipy.special import erfcx
 
 import thermofmu
 from support import TESTS, Fmu, table
+from support.misses import with_misses
 from thermofmu.fluids import get_fluid
 from thermofmu.fluids.coolprop import CoolPropSource
 from thermofmu.fluids.martin_hou_r11 import MartinHouR11
@@ -19,12 +20,12 @@ from thermofmu.fluids.volatile import volatile
 
 pytestmark = pytest.mark.xdist_group("tank_venting")
 RUNS = table("tank_venting_drop_tower.csv")
-legacy_fmu = partial(Fmu, TESTS / "units" / "legacy_tank.py")
+legacy_fmu = partial(Fmu, TESTS / "units" / "legacy_tank.py", target="python")
 
 
-def tank_fmu(values=None, **options):
-    """With the scenario's choices spelled out, so that both share one build."""
-    return Fmu("vented_tank", values, **{"fluid": "R11", "interface": "duhamel", "properties": "coolprop"} | options)
+def tank_fmu(values=None, tolerance=None, **variant):
+    """A variant runs too briefly to repay the compiler."""
+    return Fmu("vented_tank", values, tolerance=tolerance, target="python" if variant else "native", **variant)
 
 
 def printed(column):
@@ -72,10 +73,10 @@ def run_4():
 
 def test_run_4(run_4):
     rows = np.searchsorted(run_4.time, np.array([0.5, 1, 2, 3]) - 1e-9)
-    assert run_4["tank.p"][rows] == approx([79030, 64820, 47180, 37210], abs=150)
-    assert run_4["tank.mdot_evaporated"][rows] == approx([0.101e-3, 0.124e-3, 0.137e-3, 0.136e-3], rel=0.02)
-    assert [run_4["tank.T"][-1], run_4["tank.T_surface"][-1]] == approx([267.2, 271.4], abs=0.2)
-    assert run_4.metrics["final_pressure"] == approx(37210, abs=150)
+    assert run_4["tank.p"][rows] == approx([79030, 64820, 47180, 37210], abs=20)
+    assert run_4["tank.mdot_evaporated"][rows] == approx([0.101e-3, 0.124e-3, 0.137e-3, 0.136e-3], rel=0.005)
+    assert [run_4["tank.T"][-1], run_4["tank.T_surface"][-1]] == approx([267.2, 271.4], abs=0.1)
+    assert run_4.metrics["final_pressure"] == approx(37210, abs=20)
 
 
 def test_balances(run_4):
@@ -90,20 +91,38 @@ def test_balances(run_4):
     assert carried == approx(run_4["tank.U"][-1] - run_4["tank.U"][0], rel=1e-4)
 
 
-@pytest.mark.slow
-def test_the_five_runs_in_the_scenario():
-    found = [
-        thermofmu.run("tank_venting", set=geometry(run), target="native").metrics["final_pressure"] / 1e3
-        for run in RUNS
-    ]
-    assert found == approx([85.30, 63.75, 46.10, 37.21, 20.57], abs=0.15)
-    assert found == approx(printed("duhamel_model"), abs=1.2)
-    assert np.array(printed("measured")) - found == approx([0.9, 6.5, 14.6, 16.6, 20.8], abs=0.15)
-    assert all(final_pressures(interface="none") < found)
+@cache
+def five_runs():
+    """The scenario's final pressures in kPa."""
+    results = (thermofmu.run("tank_venting", set=geometry(run), target="native") for run in RUNS)
+    return np.array([result.metrics["final_pressure"] / 1e3 for result in results])
+
+
+#: By how many kPa the model ends below each of NASA's tests.
+GAPS = {1: 0.9, 2: 6.5, 3: 14.6, 4: 16.6, 5: 20.8}
+MISSES = {run: f"{GAPS[run]} kPa low: nothing evaporates from the film on the wall" for run in (2, 3, 4, 5)}
 
 
 @pytest.mark.slow
-def test_python_agrees_with_reference(run_4):
+@pytest.mark.parametrize("run", with_misses(GAPS, MISSES))
+def test_the_measured_pressure(run):
+    assert five_runs()[run - 1] == approx(printed("measured")[run - 1], rel=0.05)
+
+
+@pytest.mark.slow
+def test_the_gaps_to_the_measured_pressures_do_not_grow():
+    assert (abs(five_runs() - printed("measured")) < np.array([*GAPS.values()]) + 0.15).all()
+    assert all(final_pressures(interface="none") < five_runs())
+
+
+@pytest.mark.slow
+def test_cross_check_of_the_five_runs():
+    assert five_runs() == approx([85.30, 63.75, 46.10, 37.21, 20.57], abs=0.02)
+    assert five_runs() == approx(printed("duhamel_model"), abs=1.2)
+
+
+@pytest.mark.slow
+def test_the_fmus_agree_with_reference(run_4):
     reference = thermofmu.run("tank_venting", target="reference", tolerance=1e-6)
     assert run_4.metrics["final_pressure"] == approx(reference.metrics["final_pressure"], rel=5e-4)
 
@@ -111,16 +130,16 @@ def test_python_agrees_with_reference(run_4):
 @pytest.mark.slow
 def test_the_five_runs_with_the_equation_of_the_thesis():
     found = final_pressures(properties="martin_hou")
-    assert found == approx([85.01, 63.54, 45.97, 37.07, 20.50], abs=0.15)
+    assert found == approx([85.01, 63.54, 45.97, 37.07, 20.50], abs=0.02)
     assert found == approx(printed("duhamel_model"), abs=1.2)
 
 
 @pytest.mark.slow
 def test_without_evaporation_the_vapour_is_isentropic():
-    assert final_pressures(interface="none") == approx([82.42, 53.13, 30.76, 19.53, 4.80], abs=0.15)
+    assert final_pressures(interface="none") == approx([82.42, 53.13, 30.76, 19.53, 4.80], abs=0.02)
     history, source = vent(tank_fmu(interface="none"), RUNS[4]), CoolPropSource("R11")
     entropies = [source.point(row["rho"], row["T"]).s for row in history]
-    assert entropies == approx([entropies[0]] * len(history), abs=0.02)
+    assert entropies == approx([entropies[0]] * len(history), abs=0.002)
     assert history[-1]["vapour_superheat"] < -20
 
 
@@ -139,11 +158,12 @@ def test_the_printout_with_its_slip(properties, kPa, share, kelvin):
 
 
 @pytest.mark.slow
-def test_the_earlier_model():
-    for run in RUNS[:3]:
-        values = {"V": run["V_ullage [m3]"], "T_start": get_fluid("R11").px(run["p0_listed [Pa]"], 1.0).T}
-        found = vent(tank_fmu(values, interface="step"), run, rows=1)[-1]["p"]
-        assert found == approx(run["p_end_earlier_model [Pa]"], abs=1e3)
+@pytest.mark.parametrize("run", with_misses(GAPS, {5: "16.1 against 13.1 kPa; the cause is not known"}))
+def test_the_earlier_model(run):
+    row = RUNS[run - 1]
+    values = {"V": row["V_ullage [m3]"], "T_start": get_fluid("R11").px(row["p0_listed [Pa]"], 1.0).T}
+    found = vent(tank_fmu(values, interface="step"), row, rows=1)[-1]["p"]
+    assert found == approx(row["p_end_earlier_model [Pa]"], abs=1e3)
 
 
 @pytest.mark.slow
@@ -155,7 +175,7 @@ def test_properties_at_the_surface_raise_the_pressure_a_little():
 def test_the_r11_of_the_thesis():
     r11 = MartinHouR11()
     surface = r11.surface(101325.0)
-    assert approx(296.97, abs=0.01) == surface.T
+    assert approx(296.97, abs=0.005) == surface.T
     assert [surface.latent, *r11.liquid(surface.T)] == approx([180.3e3, 1478.8, 0.0867, 867], rel=1e-3)
     gas = r11.gas(1 / 0.17248, 296.4)
     assert (gas.p, gas.cv) == (approx(1e5, rel=1e-4), approx(514, rel=5e-3))
@@ -188,7 +208,7 @@ def test_the_closed_form_for_a_constant_outflow():
     fluid, mdot = get_fluid("R11"), 1e-7
     liquid, vapour = fluid.Tx(296.5, 0.0), fluid.Tx(296.5, 1.0)
     latent, effusivity = vapour.h - liquid.h, math.sqrt(math.prod(volatile(fluid).liquid(296.5)))
-    assert effusivity == approx(338, rel=0.01)
+    assert effusivity == approx(338, rel=0.005)
     dp_dm = fluid.pT(vapour.p, 296.501).a ** 2 / 1.93e-4
     rate = (5.568e-3 * effusivity / latent * 296.5 * (vapour.v - liquid.v) / latent * dp_dm) ** 2
     with tank_fmu(tolerance=1e-9) as tank:

@@ -51,4 +51,4 @@ def test_power_and_cooling_capacity(room):
     assert last["condenser.subcooling"] > 0.01
     ours = last["compressor.P_el"], last["evaporator.freezer.Q"] + last["evaporator.fresh_food.Q"]
     theirs = tespy_cycle(last, {name: unit["parameters"] for name, unit in result.summary["units"].items()})
-    assert ours == pytest.approx(theirs, rel=0.01)
+    assert ours == pytest.approx(theirs, rel=2e-4)

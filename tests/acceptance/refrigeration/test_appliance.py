@@ -65,7 +65,7 @@ def test_frost_grows_and_each_defrost_clears_it():
 def test_a_bare_plate_is_the_stock_evaporator():
     options = {"set": {"humidity": 0, "door.UA": 0.1, "door.V": 0.005, "door.Vdot_gasket": 0}, "stop": "6h"}
     bare = thermofmu.run("refrigerator_frost", target="native", **options).metrics
-    assert bare["energy_per_day"] == pytest.approx(run("refrigerator").metrics["energy_per_day"], rel=0.02)
+    assert bare["energy_per_day"] == pytest.approx(run("refrigerator").metrics["energy_per_day"], rel=0.01)
 
 
 def test_no_stop_is_shorter_than_the_minimum():
@@ -87,7 +87,7 @@ def test_the_energy_test_interpolates_to_what_a_run_at_that_setting_gives(tmp_pa
     for test in summary["tests"]:
         settings = {"T_amb": test["ambient"], "thermostat.shift": test["setting"]}
         direct = thermofmu.run("refrigerator", set=settings, until_settled=True, stop="3d", target="native").metrics
-        assert direct["energy_per_day"] == pytest.approx(test["energy_per_day"], rel=0.01)
+        assert direct["energy_per_day"] == pytest.approx(test["energy_per_day"], rel=0.003)
         margins = [target - direct[name] for name, target in summary["targets"].items()]
         assert min(margins) == pytest.approx(0, abs=0.15)
     assert summary["annual_energy"] == pytest.approx(182.5 * sum(test["energy_per_day"] for test in summary["tests"]))
@@ -115,4 +115,4 @@ def test_a_fit_to_part_of_a_catalogue_predicts_the_rest(tmp_path):
     points, swept = ROOT / "docs" / "examples" / "catalogue.csv", {"compressor.V_d": "5.7cm3"}
     study = thermofmu.fit("compressor_rating", vary, points=points, set=swept, out=tmp_path)
     predicted = study.to_dataframe().query("fitted == 0")
-    assert len(predicted) == 5 and (abs(predicted["residual"] / predicted["measured"]) < 0.02).all()
+    assert len(predicted) == 5 and (abs(predicted["residual"] / predicted["measured"]) < 0.011).all()

@@ -13,6 +13,9 @@ from scipy.optimize import brentq
 from support import table
 from support.capillary_march import REGIMES, March, Point, enthalpy, random_points
 from support.expansion_rig import Rig
+from support.misses import known_miss
+
+pytestmark = pytest.mark.xdist_group("capillary")
 
 FLUIDS = ("R600a", "R134a", "R12")
 P_IN, P_OUT, AREA = 5.5e5, 0.6e5, np.pi * 0.7e-3**2 / 4
@@ -22,7 +25,7 @@ VAPOUR = enthalpy("R600a", P_IN, "superheat_K", 10)
 
 @cache
 def tube(fluid="R600a"):
-    return Rig("capillary", fluid=fluid)
+    return Rig("capillary", target="native" if fluid in FLUIDS else "python", fluid=fluid)
 
 
 def flow(*ends, **values):
@@ -43,7 +46,7 @@ def test_converged_flow_and_choking_of_the_printed_runs():
     assert 3600 * printed_case(2.8)["mdot"] == approx(4.928, rel=0.005)
     short = printed_case(1.089)
     assert short["choked"]
-    assert short["p_exit"] == approx(3.6e5, rel=0.06)
+    assert short["p_exit"] == approx(3.6e5, rel=0.003)
 
 
 @pytest.mark.parametrize(
@@ -53,30 +56,14 @@ def test_calculated_flows(row):
     fluid, p_in = row["fluid"], row["p_in_Pa"]
     h_in = enthalpy(fluid, p_in, row["inlet_kind"], row["inlet_value"])
     result = tube(fluid).at(p_in, h_in, row["p_out_Pa"], diameter=row["d_m"], length=row["L_m"])
-    assert result["mdot"] == approx(row["mdot_kg_per_s"], rel=0.015)
-    assert result["p_exit"] == approx(row["p_exit_Pa"], rel=0.06)
+    assert result["mdot"] == approx(row["mdot_kg_per_s"], rel=0.003)
+    assert result["p_exit"] == approx(row["p_exit_Pa"], rel=0.02)
     assert result["choked"] == row["choked"]
 
 
-#: Where the larger sample misses 1.5 % in flow or 6 % in exit pressure. The manual gives the figures.
-MISSES = {
-    ("CO2", "superheated"): "the exit pressure is low where the gas condenses inside the tube",
-    ("CO2", "supercritical"): "the stream crosses the dew line inside the tube",
-}
-
-
-def samples():
-    for fluid, regime in product((*FLUIDS, "CO2"), REGIMES):
-        if fluid in FLUIDS:
-            yield fluid, regime, 4
-        reason = MISSES.get((fluid, regime), "")
-        miss = pytest.mark.xfail(bool(reason), reason=reason, strict=True)
-        yield pytest.param(fluid, regime, 40, marks=[pytest.mark.slow, miss])
-
-
-@pytest.mark.parametrize(("fluid", "regime", "count"), list(samples()))
-def test_against_the_march_in_both_directions(fluid, regime, count):
-    """With -s this prints the errors that the manual quotes."""
+@cache
+def errors_against_the_march(fluid, regime, count):
+    """The worst in flow and in exit pressure. With -s they are printed."""
     errors = []
     for i, point in enumerate(random_points(fluid, regime, count)):
         high, low = (point.p_in, point.h_in), (point.p_out, PropsSI("H", "P", point.p_out, "T", 350, fluid))
@@ -86,8 +73,37 @@ def test_against_the_march_in_both_directions(fluid, regime, count):
         errors.append((sign * result["mdot"] / mdot - 1, result["p_exit"] / p_exit - 1))
     in_flow, in_pressure = np.abs(errors).max(axis=0)
     print(f"{fluid}, {regime}: worst error {in_flow:.2%} in flow, {in_pressure:.1%} in exit pressure")
+    return in_flow, in_pressure
+
+
+#: Where the exit pressure of the larger sample is too low: by how much, and why.
+MISSES = {
+    ("CO2", "superheated"): (0.076, "the gas condenses inside the tube"),
+    ("CO2", "supercritical"): (0.072, "the stream crosses the dew line inside the tube"),
+}
+
+
+def samples():
+    for fluid, regime in product((*FLUIDS, "CO2"), REGIMES):
+        if fluid in FLUIDS:
+            yield fluid, regime, 4
+        miss = MISSES.get((fluid, regime))
+        yield pytest.param(fluid, regime, 40, marks=[pytest.mark.slow, known_miss(miss and "{:.1%}: {}".format(*miss))])
+
+
+@pytest.mark.parametrize(("fluid", "regime", "count"), list(samples()))
+def test_against_the_march_in_both_directions(fluid, regime, count):
+    in_flow, in_pressure = errors_against_the_march(fluid, regime, count)
     assert in_flow < 0.015
     assert in_pressure < 0.06
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("fluid", "regime"), MISSES)
+def test_where_the_exit_pressure_misses_the_flow_holds_and_the_miss_does_not_grow(fluid, regime):
+    in_flow, in_pressure = errors_against_the_march(fluid, regime, 40)
+    assert in_flow < 0.015
+    assert in_pressure < MISSES[fluid, regime][0] + 0.001
 
 
 def test_the_march_is_converged_and_meets_poiseuille():
@@ -105,7 +121,7 @@ def test_liquid_length_and_exit_quality_follow_the_march():
         [*March(Point("R600a", P_IN, LIQUID, P_OUT, 0.7e-3, 3.0)).states(result["mdot"] / AREA)]
     ).T
     assert result["liquid_length"] == approx(position[v < 1.001 * v[0]][-1], rel=0.01)
-    assert result["x_exit"] == approx(PropsSI("Q", "P", p[-1], "D", 1 / v[-1], "R600a"), abs=0.005)
+    assert result["x_exit"] == approx(PropsSI("Q", "P", p[-1], "D", 1 / v[-1], "R600a"), abs=0.001)
 
 
 @given(p_a=st.floats(0.4e5, 15e5), p_b=st.floats(0.4e5, 15e5), h_a=st.floats(1.5e5, 7e5), h_b=st.floats(1.5e5, 7e5))
@@ -147,7 +163,7 @@ def test_rises_again_towards_the_dew_line_as_the_march_does():
     wet, dry = (Point("R600a", P_IN, enthalpy("R600a", P_IN, "quality", x), P_OUT, 0.7e-3, 3.0) for x in (0.8, 1))
     gain = flow(*dry[1:4]) / flow(*wet[1:4])
     assert gain > 1
-    assert gain == approx(March(dry).rate(1e-4)[0] / March(wet).rate(1e-4)[0], rel=0.015)
+    assert gain == approx(March(dry).rate(1e-4)[0] / March(wet).rate(1e-4)[0], rel=0.003)
 
 
 @pytest.mark.parametrize("h", [LIQUID, (LIQUID + VAPOUR) / 2, VAPOUR], ids=["liquid", "wet", "vapour"])

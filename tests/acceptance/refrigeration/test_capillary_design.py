@@ -41,7 +41,7 @@ COMPRESSOR = displacement_compressor("R600a", V_d=8.8e-6, n=48.5, T_suction=305.
 def test_sized_tubes_pass_their_flow_in_the_fmu(fluid, T_evap, diameter, kg_per_h, length):
     inlet = Inlet(fluid, T_cond=313.15, subcooling=3)
     tube = size(inlet, T_evap=T_evap, diameter=diameter, mdot=kg_per_h / 3600)
-    assert tube.length == approx(length, rel=0.015)
+    assert tube.length == approx(length, rel=0.003)
     assert tube.choked
     with Rig("capillary", fluid=fluid) as rig:
         rated = rig.at(inlet.p, inlet.h, tube.p_out, diameter=diameter, length=tube.length)
@@ -135,13 +135,13 @@ def test_profile(state, p_out):
 def test_a_choked_profile_ends_at_the_speed_of_sound():
     along = profile(rate(INLET, p_out=0.5e5, **TUBE), points=2)
     rho_low, rho_high = (PropsSI("D", "P", along.p[-1] + dp, "S", along.s[-1], "R600a") for dp in (-50, 50))
-    assert along.velocity[-1] == approx(np.sqrt(100 / (rho_high - rho_low)), rel=0.01)
+    assert along.velocity[-1] == approx(np.sqrt(100 / (rho_high - rho_low)), rel=0.005)
 
 
 def test_a_profile_starts_behind_the_entrance_loss():
     along = profile(rate(INLET, p_out=0.5e5, entrance_loss=1.5, flow_multiplier=1.2, **TUBE))
     rho = PropsSI("D", "P", INLET.p, "H", INLET.h, "R600a")
-    assert INLET.p - along.p[0] == approx(1.5 * rho * along.velocity[0] ** 2 / 2, rel=0.01)
+    assert INLET.p - along.p[0] == approx(1.5 * rho * along.velocity[0] ** 2 / 2, rel=0.003)
     assert along.position[[0, -1]] == approx([0, 3.0], abs=1e-6)
 
 

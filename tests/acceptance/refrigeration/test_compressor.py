@@ -45,17 +45,17 @@ def on_the_stand(point, name="R600a", parameters=None):
 @pytest.mark.parametrize("point", catalogue("NLE8.8KK.4"), ids=lambda point: f"{point.T_evap}K")
 def test_the_default_fmus_meet_their_catalogue_and_the_steady_calorimeter(point):
     capacity, power = on_the_stand(point)
-    assert capacity == approx(point.capacity, rel=0.02)
+    assert capacity == approx(point.capacity, rel=0.01)
     if point.cop:
-        assert power == approx(point.capacity / point.cop, rel=0.02)
-        assert capacity / power == approx(point.cop, rel=0.02)
+        assert power == approx(point.capacity / point.cop, rel=0.005)
+        assert capacity / power == approx(point.cop, rel=0.01)
     steady = Calorimeter().run(point)
     assert (capacity, power) == approx((steady.capacity, steady.power), rel=2e-4)
 
 
 def test_the_r134a_compressor_at_the_ashrae_point():
     capacity, power = on_the_stand(ASHRAE, "R134a", R134A)
-    assert capacity == approx(139, abs=0.5)
+    assert capacity == approx(139, abs=0.2)
     assert capacity / power == approx(1.28, abs=0.005)
 
 
@@ -71,10 +71,10 @@ def test_the_fit_gives_the_units_defaults():
 def test_a_fit_to_the_cecomaf_ratings_predicts_the_ashrae_rating(model, V_d):
     *cecomaf, ashrae = catalogue(model)
     fit = fit_compressor(cecomaf, fluid="R600a", V_d=V_d, n=48.5)
-    assert fit.largest_error < 0.02
+    assert fit.largest_error < 0.01
     assert not fit.at_bound
     expected = (ashrae.capacity, ashrae.capacity / ashrae.cop)
-    assert on_the_stand(ashrae, parameters=fit.parameters) == approx(expected, rel=0.02)
+    assert on_the_stand(ashrae, parameters=fit.parameters) == approx(expected, rel=0.011)
 
 
 def simulated(known, shell, crankcase=None):

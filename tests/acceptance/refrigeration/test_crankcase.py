@@ -8,7 +8,10 @@ from scipy.optimize import brentq
 
 import thermofmu
 from support import Fmu
+from support.misses import with_misses
 from thermofmu.fluids import get_fluid
+from thermofmu.model.catalogue import find_unit
+from thermofmu.model.loading import load_unit
 from thermofmu.physics.refrigeration.standing_state import standing_state
 
 OKA = {"V": 2.9e-3, "m_oil": 0.34, "rho_oil": 870.8}
@@ -46,11 +49,40 @@ MEASURED = {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize("fluid", MEASURED)
-def test_solubility_against_measured_points(fluid):
-    errors = sorted(abs(equilibrium_pressure(fluid, w, T) / p - 1) for T, w, p in MEASURED[fluid])
-    assert errors[-1] < 0.15
-    assert errors[-2] < 0.05
+POINTS = [(fluid, *point) for fluid, points in MEASURED.items() for point in points]
+#: The error at the worst point of each fit.
+MISSES = {POINTS[0]: 0.126, POINTS[6]: 0.055}
+REASONS = {
+    point: f"{miss:.1%} off: three constants do not fit this corner of the data" for point, miss in MISSES.items()
+}
+
+
+@pytest.mark.parametrize(("fluid", "T", "w", "p"), with_misses(POINTS, REASONS))
+def test_solubility_against_measured_points(fluid, T, w, p):
+    assert equilibrium_pressure(fluid, w, T) == approx(p, rel=0.05)
+
+
+@pytest.mark.parametrize(("fluid", "T", "w", "p"), MISSES)
+def test_the_misses_of_the_solubility_do_not_grow(fluid, T, w, p):
+    assert equilibrium_pressure(fluid, w, T) == approx(p, rel=MISSES[fluid, T, w, p] + 0.002)
+
+
+def oil_constants(fluid, solubility):
+    variables = load_unit(find_unit("crankcase"))(fluid=fluid, solubility=solubility).variables
+    return [variables[name].start for name in ("r", "b0", "b1") if name in variables]
+
+
+def test_a_stated_oil():
+    assert oil_constants("R600a", "poe_iso_7") == oil_constants("R600a", "auto") == [0.1386, -0.359, 1.21]
+    assert oil_constants("R134a", "pe_tetrapentanoate") == oil_constants("R134a", "auto") == [0.2104, -0.370, 1.225]
+    assert oil_constants("R12", "mineral") == oil_constants("R12", "auto") == []
+    assert oil_constants("R600a", "raoult") == approx([58.12 / 400, 0, 0], abs=1e-4)
+    assert oil_constants("R12", "raoult") == approx([120.91 / 400, 0, 0], abs=1e-4)
+
+
+def test_an_oil_with_no_data_for_the_fluid_is_refused():
+    with pytest.raises(thermofmu.InputError, match=r"R600a in the oil 'mineral' is not known\. Choose solubility ="):
+        Fmu("crankcase", solubility="mineral")
 
 
 @pytest.mark.parametrize(("charge", "p"), [(0.090, 285.9e3), (0.095, 298.7e3), (0.100, 311.4e3)])
@@ -89,7 +121,7 @@ def test_an_impossible_standing_state_is_refused(given, words):
         standing_state("R12", 300, **{**OKA, **given})
 
 
-@pytest.mark.parametrize("target", ["python", "reference"])
+@pytest.mark.parametrize("target", ["native", "reference"])
 @pytest.mark.parametrize(
     ("phi", "p", "dissolved", "T_oil"),
     [
@@ -105,9 +137,9 @@ def test_pump_down(phi, p, dissolved, T_oil, target):
         return np.interp(times, result.time, result[f"crankcase.{name}"])
 
     assert result.metrics["initial_dissolved"] == approx(60.0e-3, rel=1e-3)
-    assert at("p", (10, 60, 120)) == approx(p, rel=0.02)
-    assert at("m_dissolved", (10, 60, 120)) == approx(dissolved, rel=0.02)
-    assert at("T_oil", 60) == approx(T_oil, abs=0.3)
+    assert at("p", (10, 60, 120)) == approx(p, rel=0.003)
+    assert at("m_dissolved", (10, 60, 120)) == approx(dissolved, rel=0.005)
+    assert at("T_oil", 60) == approx(T_oil, abs=0.1)
     assert max(result.audit["mass_error"], result.audit["energy_error"]) < 1e-9
 
 

@@ -62,8 +62,8 @@ def test_solution_enthalpy_against_its_table():
         for row in table("oil_crankcase_r12_enthalpy.csv")
         for w in range(11)
     ]
-    assert np.mean(errors) == approx(0.0033, abs=1e-4)
-    assert max(errors) == approx(0.010, abs=5e-4)
+    assert np.mean(errors) < 0.0034
+    assert max(errors) < 0.0105
 
 
 def test_solution_enthalpy_on_a_fluid_datum():

@@ -1,6 +1,7 @@
 """The three refrigerators, run from their built FMUs.
 
-"Measured" is Elagin (2020), table 12.2. "Check" values come from a separate implementation of the same equations.
+"Measured" is Elagin (2020), table 12.2. The cross-checks hold the code to stored values of another program
+for the same equations. They say nothing of the physics, and must be renewed when an equation changes.
 """
 
 import itertools
@@ -13,6 +14,7 @@ import pytest
 
 import thermofmu
 from support import ROOT, table
+from support.misses import known_miss, with_misses
 
 MACHINES = {"R600a": "refrigerator", "R134a": "refrigerator_r134a", "R12": "refrigerator_oka6m"}
 SETTLED_BY = {"R600a": "6h", "R134a": "6h", "R12": "5h"}
@@ -22,6 +24,10 @@ LONG_CONDENSER = {
     f"condenser.{name}": value
     for name, value in {"V": 0.154e-3, "C": 1155, "UA_air": 14.1, "UA_wet": 128, "UA_dry": 12.8}.items()
 }
+#: What a day's sums of flows and inventories may lose by rounding.
+ROUNDING = 1e-13
+#: The rows of a result have twelve digits.
+RECORDED = 1e-11
 slow = pytest.mark.slow
 
 
@@ -65,7 +71,7 @@ class TestTable12_2:
     def test_measured(self, row):
         result = oka(row["compressor"], row["L_capillary_m"])
         measured = [row[name] for name in ("P_running_W", "run_fraction", "E_kWh_per_day")]
-        assert power_share_energy(result) == pytest.approx(measured, rel=0.05)
+        assert power_share_energy(result) == pytest.approx(measured, rel=0.027)
         assert result.metrics["heat_leak"] == pytest.approx(row["Q0_W"], rel=0.02)
 
     @pytest.mark.parametrize(
@@ -79,8 +85,8 @@ class TestTable12_2:
             ("KhShV-8", 2.0, LONG_CONDENSER, (169.2, 0.337, 1.370)),
         ],
     )
-    def test_check_column(self, compressor, length, more, check):
-        assert power_share_energy(oka(compressor, length, more)) == pytest.approx(check, rel=0.02)
+    def test_cross_check(self, compressor, length, more, check):
+        assert power_share_energy(oka(compressor, length, more)) == pytest.approx(check, rel=0.005)
 
     def test_trends(self):
         serial, short, cooled = (
@@ -94,7 +100,7 @@ class TestTable12_2:
 def test_the_best_charge_lies_between_85_and_115_g():
     check = {60: 1.555, 80: 1.431, 95: 1.390, 106: 1.386, 119: 1.429, 150: 1.680}
     energy = {grams: run("R12", {"charge": grams / 1000}).metrics["energy_per_day"] for grams in check}
-    assert energy == pytest.approx(check, rel=0.02)
+    assert energy == pytest.approx(check, rel=0.01)
     assert 85 < min(energy, key=energy.get) < 115
     assert min(energy[60], energy[150]) > 1.08 * min(energy.values())
 
@@ -115,41 +121,62 @@ def test_cycling(fluid):
     assert result.summary["cycles"]["settled"]
     assert metrics["standing_pressure"] == pytest.approx(standing, rel=0.005)
     assert result["crankcase.m_dissolved"][0] / DESIGN[fluid][0] == pytest.approx(dissolved, abs=0.01)
-    assert [metrics["pull_down_time"], metrics["period"]] == pytest.approx([60 * pull_down, 60 * period], rel=0.05)
-    assert power_share_energy(result) == pytest.approx(powers, rel=0.03)
+    assert [metrics["pull_down_time"], metrics["period"]] == pytest.approx([60 * pull_down, 60 * period], rel=0.01)
+    assert power_share_energy(result) == pytest.approx(powers, rel=0.005)
     mean = [metrics[f"{name}_temperature"] - 273.15 for name in ("freezer", "fresh_food")]
-    assert mean == pytest.approx(temperatures, abs=0.7)
+    assert mean == pytest.approx(temperatures, abs=0.2)
+
+
+def pull_down_rows(fluid):
+    return [row for row in table("refrigerator_pulldown_calculated.csv") if row["set"] == fluid]
 
 
 @pytest.mark.parametrize("fluid", EACH)
 def test_pull_down_history(fluid):
-    rows = [row for row in table("refrigerator_pulldown_calculated.csv") if row["set"] == fluid]
+    rows = pull_down_rows(fluid)
     room = {"T_amb": rows[0]["T_amb_K"]}
     result = run(fluid) if room["T_amb"] == 298.15 else run(fluid, room, stop="1h")
     cut_out = result.metrics["pull_down_time"]
-    assert cut_out == pytest.approx(rows[-1]["t_s"], rel=0.01)
-    assert_history(fluid, result, [row for row in rows[:-1] if row["t_s"] != 10] + [rows[-1] | {"t_s": cut_out}])
-    # The shell empties with a time constant of 5 s, so at 10 s a step of 1 s leaves its pressure up to 3.4 % low.
-    assert_history(fluid, run(fluid, room, stop=10, step=0.5), rows[:2])
+    assert cut_out == pytest.approx(rows[-1]["t_s"], rel=0.005)
+    assert_history(fluid, result, [*rows[:-1], rows[-1] | {"t_s": cut_out}])
+
+
+def shell_pressure_error_at_10_s(fluid, **options):
+    (row,) = (row for row in pull_down_rows(fluid) if row["t_s"] == 10)
+    return run(fluid, {"T_amb": row["T_amb_K"]}, stop=10, **options)["crankcase.p"][-1] / row["p_shell_Pa"] - 1
+
+
+LATE_SHELL = {"R600a": "3.3 % low: the shell empties with a time constant of 5 s, and the default step is 1 s"}
+
+
+@pytest.mark.parametrize("fluid", with_misses(MACHINES, LATE_SHELL))
+def test_the_shell_pressure_at_10_s(fluid):
+    assert shell_pressure_error_at_10_s(fluid) == pytest.approx(0, abs=0.03)
+
+
+@pytest.mark.parametrize("fluid", MACHINES)
+def test_the_error_at_10_s_does_not_grow_and_falls_with_the_step(fluid):
+    assert shell_pressure_error_at_10_s(fluid) == pytest.approx(0, abs=0.034)
+    assert shell_pressure_error_at_10_s(fluid, step=0.5) == pytest.approx(0, abs=0.02)
 
 
 def assert_history(fluid, result, rows):
-    times = [row["t_s"] for row in rows]
-    by_mass = {"abs": 0.02 * DESIGN[fluid][0]}
+    """But for the shell's pressure at 10 s, which has its own test."""
+    by_mass = {"abs": 0.015 * DESIGN[fluid][0]}
     for column, series, tolerance in (
-        ("p_cond_Pa", result["condenser.p"], {"rel": 0.03}),
-        ("p_shell_Pa", result["crankcase.p"], {"rel": 0.03}),
-        ("P_el_W", result["compressor.P_el"], {"rel": 0.03}),
-        ("T_freezer_K", result["cabinet.T_z"], {"abs": 0.7}),
-        ("T_fresh_K", result["cabinet.T_f"], {"abs": 0.7}),
-        ("T_oil_K", result["crankcase.T_oil"], {"abs": 0.7}),
+        ("p_cond_Pa", result["condenser.p"], {"rel": 0.015}),
+        ("p_shell_Pa", result["crankcase.p"], {"rel": 0.015}),
+        ("P_el_W", result["compressor.P_el"], {"rel": 0.015}),
+        ("T_freezer_K", result["cabinet.T_z"], {"abs": 0.2}),
+        ("T_fresh_K", result["cabinet.T_f"], {"abs": 0.2}),
+        ("T_oil_K", result["crankcase.T_oil"], {"abs": 0.2}),
         ("m_cond_kg", result["condenser.m"], by_mass),
         ("m_evaporators_kg", result["evaporator.m_1"] + result["evaporator.m_2"], by_mass),
         ("m_dissolved_kg", result["crankcase.m_dissolved"], by_mass),
     ):
-        assert np.interp(times, result.time, series) == pytest.approx([row[column] for row in rows], **tolerance), (
-            column
-        )
+        held = [row for row in rows if (column, row["t_s"]) != ("p_shell_Pa", 10)]
+        found = np.interp([row["t_s"] for row in held], result.time, series)
+        assert found == pytest.approx([row[column] for row in held], **tolerance), column
 
 
 @pytest.mark.parametrize("fluid", EACH)
@@ -187,10 +214,10 @@ def test_modern_machines_lie_among_those_measured_in_homes(fluid):
 @pytest.mark.parametrize("fluid", EACH)
 def test_invariants(fluid):
     result = run(fluid)
-    assert charge(result) == pytest.approx(DESIGN[fluid][0], rel=1e-9)
-    assert result.audit["mass_error"] < 1e-9
+    assert charge(result) == pytest.approx(DESIGN[fluid][0], rel=RECORDED, abs=0)
+    assert result.audit["mass_error"] < ROUNDING
     energy = result.audit["balances"]["energy"]
-    assert energy["largest_residual"] < 1e-6 * energy["inflows"]["compressor.P_el"]
+    assert energy["largest_residual"] < 1e-12 * energy["inflows"]["compressor.P_el"]
     assert all((result[name] > 0).all() for name, unit in result.units.items() if unit == "kg")
     cold = result.metrics["freezer_temperature"]
     assert 0 < result.metrics["cop"] < cold / (298.15 - cold)
@@ -205,12 +232,12 @@ def test_sensitivities_that_a_simpler_model_would_miss():
     base = at({})
     for grams, freezer, share in ((45, -23.6, 0.51), (65, -13.6, 0.30)):
         metrics = at({"charge": grams / 1000})
-        assert metrics["freezer_temperature"] - 273.15 == pytest.approx(freezer, abs=0.7)
+        assert metrics["freezer_temperature"] - 273.15 == pytest.approx(freezer, abs=0.2)
         assert metrics["run_fraction"] == pytest.approx(share, rel=0.03)
-    assert at({"evaporator.eps": 0})["energy_per_day"] / base["energy_per_day"] == pytest.approx(1.24, rel=0.03)
+    assert at({"evaporator.eps": 0})["energy_per_day"] / base["energy_per_day"] == pytest.approx(1.24, rel=0.005)
     more_subcooling = at({"condenser.K_T": 2})
-    assert more_subcooling["energy_per_day"] / base["energy_per_day"] == pytest.approx(0.93, rel=0.03)
-    assert more_subcooling["freezer_temperature"] - base["freezer_temperature"] == pytest.approx(1.9, abs=0.7)
+    assert more_subcooling["energy_per_day"] / base["energy_per_day"] == pytest.approx(0.93, rel=0.005)
+    assert more_subcooling["freezer_temperature"] - base["freezer_temperature"] == pytest.approx(1.9, abs=0.1)
     assert at({"crankcase.phi_running": 0, "crankcase.phi_stopped": 0})["pull_down_time"] is None
 
 
@@ -221,16 +248,34 @@ def test_the_evaporation_coefficient_hardly_matters(factor):
     assert changed.metrics["energy_per_day"] == pytest.approx(run("R12").metrics["energy_per_day"], rel=0.005)
 
 
+def warmer_room(metric):
+    """Its value in a room of 305 K, over that at 293 K."""
+    cool, warm = (run("R12", {"T_amb": T}, stop="7h").metrics[metric] for T in (293, 305))
+    return warm / cool
+
+
 @slow
-def test_a_warmer_room_costs_energy_and_efficiency():
-    cool, warm = (run("R12", {"T_amb": T}, stop="7h").metrics for T in (293, 305))
-    assert 1.6 < warm["energy_per_day"] / cool["energy_per_day"] < 2.5
-    assert warm["cop"] < cool["cop"]
+@pytest.mark.xdist_group("R12")
+class TestAWarmerRoom:
+    """Elagin calculates 2 to 2.5 times the energy, and a COP that is 25 to 35 % lower."""
+
+    @known_miss("1.74 times: the conductances are constant here, and Elagin's thermostat setting is unknown")
+    def test_the_energy(self):
+        assert 2 <= warmer_room("energy_per_day") <= 2.5
+
+    @known_miss("20 % lower, probably from the same causes as the energy")
+    def test_the_cop(self):
+        assert 0.25 <= 1 - warmer_room("cop") <= 0.35
+
+    def test_the_misses_do_not_grow(self):
+        assert 1.72 < warmer_room("energy_per_day") <= 2.5
+        assert 0.19 < 1 - warmer_room("cop") <= 0.35
 
 
 @slow
 @pytest.mark.parametrize("fluid", MACHINES)
 def test_halving_the_step_changes_the_energy_by_under_half_a_percent(fluid):
+    """Self-convergence."""
     assert run(fluid, step=0.5).metrics["energy_per_day"] == pytest.approx(
         run(fluid).metrics["energy_per_day"], rel=0.005
     )
@@ -251,9 +296,9 @@ def test_with_the_compressor_off_the_machine_returns_to_its_standing_state(tmp_p
 def test_a_whole_day_conserves_charge_and_energy(fluid):
     result = run(fluid, stop=None)
     assert result.summary["simulated_time"] == 86400
-    assert charge(result) == pytest.approx(DESIGN[fluid][0], rel=1e-9)
-    assert result.audit["energy_error"] < 1e-6
-    assert power_share_energy(result) == pytest.approx(CYCLING[fluid][4], rel=0.03)
+    assert charge(result) == pytest.approx(DESIGN[fluid][0], rel=RECORDED, abs=0)
+    assert max(result.audit["mass_error"], result.audit["energy_error"]) < ROUNDING
+    assert power_share_energy(result) == pytest.approx(CYCLING[fluid][4], rel=0.005)
 
 
 def test_a_step_that_the_coupling_cannot_take_is_refused():
@@ -269,7 +314,7 @@ def test_the_python_fmus_give_the_same_numbers_through_pull_down_and_a_stop():
 
 @pytest.mark.xdist_group("R600a")
 def test_the_first_minutes_agree_with_reference():
-    fmus, reference = (run("R600a", stop=300, target=target) for target in ("python", "reference"))
+    fmus, reference = (run("R600a", stop=300, target=target) for target in ("native", "reference"))
     assert reference.audit["mass_error"] < 1e-9
     for name in ("condenser.p", "crankcase.p", "crankcase.m_dissolved", "condenser.m", "compressor.P_el"):
         found, expected = (np.interp(range(60, 301, 10), result.time, result[name]) for result in (fmus, reference))
@@ -280,7 +325,8 @@ def test_the_first_minutes_agree_with_reference():
 @pytest.mark.parametrize(("fluid", "stop"), [("R600a", "2.9h"), ("R134a", "5890s"), ("R12", "0.9h")])
 def test_switching_times_and_energy_agree_with_reference(fluid, stop):
     """The R134a machine takes minutes on reference for each stop, so only its pull-down is compared."""
-    fmus, reference = (run(fluid, stop=stop, target=target) for target in ("native", "reference"))
+    fmus = run(fluid, stop=stop)
+    reference = run(fluid, stop=stop, target="reference", tolerance=1e-4)  # ample here, and four times as fast
     assert len(switching_times(reference)) >= (1 if fluid == "R134a" else 4)
     assert switching_times(fmus) == pytest.approx(switching_times(reference), rel=0.01)
     used = (result.audit["balances"]["energy"]["inflows"]["compressor.P_el"] for result in (fmus, reference))
@@ -291,8 +337,8 @@ def test_switching_times_and_energy_agree_with_reference(fluid, stop):
 
 def assert_sound(result, total):
     assert np.isfinite(result.to_dataframe().to_numpy()).all()
-    assert charge(result) == pytest.approx(total, rel=1e-9)
-    assert result.audit["energy_error"] < 1e-6
+    assert charge(result) == pytest.approx(total, rel=RECORDED, abs=0)
+    assert result.audit["energy_error"] < 1e-12
 
 
 @slow

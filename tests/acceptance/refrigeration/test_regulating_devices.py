@@ -21,11 +21,10 @@ def scenario(folder, text):
 
 
 def assert_closed(result):
-    assert result.audit["mass_error"] < 1e-9
-    assert result.audit["energy_error"] < 1e-6
+    assert max(result.audit["mass_error"], result.audit["energy_error"]) < 1e-11
 
 
-@pytest.mark.parametrize("target", ["python", "reference"])
+@pytest.mark.parametrize("target", ["native", "reference"])
 @pytest.mark.parametrize(
     ("settings", "p", "superheat", "opening", "mdot"),
     [
@@ -37,10 +36,10 @@ def assert_closed(result):
 )
 def test_steady_bench(target, settings, p, superheat, opening, mdot):
     result = thermofmu.run("txv_bench", set=settings, target=target, interval=10)
-    assert result.metrics["evaporating_pressure"] == approx(p, rel=0.01)
-    assert result.metrics["superheat"] == approx(superheat, abs=0.2)
-    assert result.metrics["opening"] == approx(opening, abs=0.02)
-    assert result.metrics["mass_flow"] == approx(mdot, rel=0.01)
+    assert result.metrics["evaporating_pressure"] == approx(p, rel=0.003)
+    assert result.metrics["superheat"] == approx(superheat, abs=0.05)
+    assert result.metrics["opening"] == approx(opening, abs=0.002)
+    assert result.metrics["mass_flow"] == approx(mdot, rel=0.003)
     assert abs(result.metrics["imbalance"]) < 1e-4
     assert_closed(result)
 
@@ -49,7 +48,7 @@ def test_the_start_converges_on_the_coupled_solution():
     coupled = thermofmu.run("txv_bench", stop=60, target="reference")
     default, fine = (thermofmu.run("txv_bench", stop=60, step=step) for step in (0.1, 0.02))
     later = coupled.time >= 2
-    assert default["evaporator.p"][later] == approx(coupled["evaporator.p"][later], rel=0.01)
+    assert default["evaporator.p"][later] == approx(coupled["evaporator.p"][later], rel=0.003)
     errors = [
         np.abs(run["evaporator.superheat"] - coupled["evaporator.superheat"])[later].max() for run in (default, fine)
     ]
@@ -107,7 +106,9 @@ def test_each_device_fits_one_wiring_and_makes_entropy(tmp_path, device, p_low):
         low = {{ model = "reservoir", build.given = "quality", set = {{ p = {p_low}, x = 0.9 }} }}
         device = {{ model = "{device}", build.fluid = "R134a" }}
     """
-    result = thermofmu.run(scenario(tmp_path, text), set={"device.T_outlet": 330} if "valve" in device else {})
+    result = thermofmu.run(
+        scenario(tmp_path, text), set={"device.T_outlet": 330} if "valve" in device else {}, target="python"
+    )
     m, H = result["high.m_supplied"][-1], result["high.H_supplied"][-1]
     assert np.sign(m) == np.sign(8e5 - p_low)
     assert (m, H) == approx((10 * result["device.inlet.mdot"][-1], 10 * result["device.inlet.Hdot"][-1]))
@@ -130,7 +131,7 @@ def test_each_device_fits_one_wiring_and_makes_entropy(tmp_path, device, p_low):
     ],
 )
 def test_a_reservoir_holds_its_state_whatever_flows(given, values, h):
-    with Fmu("reservoir", {"p": 8e5, **values}, fluid="R134a", given=given) as reservoir:
+    with Fmu("reservoir", {"p": 8e5, **values}, target="python", fluid="R134a", given=given) as reservoir:
         outputs = reservoir.set({"inlet.mdot": 2.0, "inlet.Hdot": 1e6, "outlet.mdot": 0.5}).step(1.0, 4).read()
     assert outputs["inlet.p"] == outputs["outlet.p"] == 8e5
     assert outputs["inlet.h"] == outputs["outlet.h"] == approx(h, abs=10)

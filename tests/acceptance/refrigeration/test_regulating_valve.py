@@ -12,6 +12,7 @@ from scipy.optimize import minimize_scalar
 
 from support.capillary_march import enthalpy
 from support.expansion_rig import Rig
+from support.misses import with_misses
 from thermofmu.physics.flow.seat import critical_ratio, expansion_factor
 
 P_IN, P_OUT, AREA = 12e5, 3e5, 0.7 * 1.2e-6
@@ -23,7 +24,7 @@ FIXED = {"A_max": 0.0, "A_bleed": 1.2e-6}
 
 @cache
 def valve(fluid="R134a"):
-    return Rig("expansion_valve", fluid=fluid)
+    return Rig("expansion_valve", target="python" if fluid == "R12" else "native", fluid=fluid)
 
 
 def dew(p):
@@ -78,7 +79,7 @@ def test_the_pressure_limit_holds_however_hot_the_bulb(T_outlet):
 
 def test_the_bulb_lags_with_its_time_constant():
     valve().at(P_IN, LIQUID, P_OUT, T_outlet=270.0, tau_bulb=30.0)
-    assert valve().set({"T_outlet": 280.0}).step(3.0, 10)["T_bulb"] == approx(280 - 10 / np.e, abs=0.01)
+    assert valve().set({"T_outlet": 280.0}).step(3.0, 10)["T_bulb"] == approx(280 - 10 / np.e, abs=0.001)
 
 
 @pytest.mark.parametrize("x", [0, 0.05, 0.2, 0.5])
@@ -100,9 +101,8 @@ def test_continuous_where_the_law_changes(x):
     assert np.abs(np.diff(np.log(flows))).max() < 3e-4
 
 
-@pytest.mark.parametrize("fluid", ["R600a", "R134a", "R12"])
-def test_vapour_follows_the_real_isentrope(fluid):
-    """Holds the closed form to the error that the manual states, which is that of a constant k. -s prints it."""
+@cache
+def vapour_errors(fluid):
     errors = []
     for p in (3e5, 10e5, 15e5):
         for superheat in (0.1, 10, 40):
@@ -111,8 +111,20 @@ def test_vapour_follows_the_real_isentrope(fluid):
                 result = valve(fluid).at(p, h, ratio * p, **FIXED)
                 assert result["choked"] == (ratio == 0.2)
                 errors.append(result["mdot"] / AREA / isentropic_flux(fluid, p, h, ratio * p) - 1)
-    print(f"{fluid}: error of the vapour flow from {min(errors):.2%} to {max(errors):.2%}")
-    assert np.abs(errors).max() < 0.025
+    return np.array(errors)
+
+
+MISSES = {"R600a": "2.3 % low near the dew line: the law has a constant isentropic exponent"}
+
+
+@pytest.mark.parametrize("fluid", with_misses(["R600a", "R134a", "R12"], MISSES))
+def test_vapour_follows_the_real_isentrope(fluid):
+    """To the tolerance of the capillary's flow."""
+    assert vapour_errors(fluid) == approx(0, abs=0.015)
+
+
+def test_the_miss_of_the_vapour_flow_does_not_grow():
+    assert vapour_errors("R600a").min() > -0.0235 and vapour_errors("R600a").max() < 0.015
 
 
 def test_vapour_flow_rises_until_it_chokes_and_is_then_constant():

@@ -1,4 +1,4 @@
-"""The CO2 engine against a separate calculation with dry ice, and against Elagin's printed run."""
+"""The CO2 engine against stored cross-checks with dry ice, and against Elagin's printed run."""
 
 import math
 
@@ -11,6 +11,7 @@ from scipy.optimize import newton
 
 import thermofmu
 from support import Fmu, table
+from support.misses import known_miss, with_misses
 from thermofmu.fluids import get_fluid
 from thermofmu.fluids.dry_ice import co2_with_dry_ice
 
@@ -25,10 +26,10 @@ def test_dry_ice_at_one_atmosphere_and_at_the_triple_point():
     fluid = co2_with_dry_ice()
     assert fluid.sublimation_pressure(194.686) == approx(101325, rel=2e-4)
     frosty = fluid.ph(101325, 3e5)
-    assert approx(194.686, abs=0.005) == frosty.T
+    assert approx(194.686, abs=0.002) == frosty.T
     liquid, vapour = fluid.nearest_saturation(0.0)
     frozen = fluid.ph(fluid.p_triple * (1 - 1e-6), 3e5)
-    assert (vapour.h - frozen.h) / (1 - frozen.x) - (vapour.h - liquid.h) == approx(199e3, rel=0.01)
+    assert (vapour.h - frozen.h) / (1 - frozen.x) - (vapour.h - liquid.h) == approx(199e3, rel=0.005)
     halfway = fluid.rho_u(frozen.rho, frozen.u + 2e4)
     assert (halfway.p, halfway.T) == approx((fluid.p_triple, fluid.T_triple), rel=1e-5)
     assert 0 < fluid.solid_share(halfway) < fluid.solid_share(frozen)
@@ -55,7 +56,10 @@ def test_a_state_beyond_the_extension_is_refused():
 
 
 def until_the_triple_point(scenario, settings):
-    with pytest.raises(thermofmu.SimulationError, match=r"cartridge.*outside the fluid's range") as raised:
+    """Rounding decides which of two checks meets it first."""
+    with pytest.raises(
+        thermofmu.SimulationError, match=r"cartridge.*(outside the fluid's range|begins to freeze)"
+    ) as raised:
         thermofmu.run(scenario, set=settings, stop=20, interval=0.01, target="native")
     assert raised.value.result["cartridge.p"][-1] == approx(5.18e5, rel=0.02)
     return raised.value.result
@@ -66,13 +70,9 @@ def bench():
     return thermofmu.run("co2_engine_bench", target="native")
 
 
-def figure(turn, name, value, missed=False):
-    reason = "the separate calculation lingers at the triple point while the ports are open; see docs/validation.md"
-    return pytest.param(turn, name, value, marks=[pytest.mark.xfail(reason=reason, strict=True)] if missed else [])
-
-
 NAMES = ("cartridge.p", "cartridge.T", "motor.mdot_mean", "motor.P_indicated_mean", "motor.T")
-MISSED = {3: NAMES[2:], 21: NAMES[4:], 42: ()}
+#: What the FMUs give where they miss.
+MISSED = {(3, NAMES[2]): 2.79e-3, (3, NAMES[3]): 40.3, (3, NAMES[4]): 200.9, (21, NAMES[4]): 196.3}
 EXPECTED = {
     3: (5.521e6, 291.6, 2.64e-3, 36.6, 216.6),
     21: (4.502e6, 283.2, 2.04e-3, 32.5, 197.8),
@@ -80,30 +80,54 @@ EXPECTED = {
 }
 
 
+STORED = {(turn, name): value for turn, row in EXPECTED.items() for name, value in zip(NAMES, row, strict=True)}
+CAUSE = "the stored calculation seems to stall at the triple point while the ports are open"
+
+
+def figure(bench, turn, name):
+    end = np.searchsorted(bench.time, turn * TURN + 1e-9)
+    return bench[name][end - 120 : end].min() if name == "motor.T" else bench[name][end]
+
+
 @slow
 @pytest.mark.parametrize(
-    ("turn", "name", "value"),
-    [
-        figure(turn, name, value, name in MISSED[turn])
-        for turn, row in EXPECTED.items()
-        for name, value in zip(NAMES, row, strict=True)
-    ],
+    ("turn", "name"),
+    with_misses(STORED, {case: f"{ours:g} against {STORED[case]:g}: {CAUSE}" for case, ours in MISSED.items()}),
 )
-def test_42_revolutions_at_a_held_speed(bench, turn, name, value):
-    end = np.searchsorted(bench.time, turn * TURN + 1e-9)
-    found = bench[name][end - 120 : end].min() if name == "motor.T" else bench[name][end]
-    assert found == (approx(value, abs=0.5) if name.endswith(".T") else approx(value, rel=0.02))
+def test_42_revolutions_at_a_held_speed(bench, turn, name):
+    tolerance = {"abs": 0.5} if name.endswith(".T") else {"rel": 0.02}
+    assert figure(bench, turn, name) == approx(STORED[turn, name], **tolerance)
 
 
 @slow
-def test_the_balances_and_the_valve_timing(bench):
+@pytest.mark.parametrize("case", MISSED, ids=str)
+def test_the_misses_do_not_grow(bench, case):
+    assert figure(bench, *case) == approx(STORED[case], abs=1.05 * abs(MISSED[case] - STORED[case]))
+
+
+@slow
+def test_the_balances_and_the_flow_at_the_triple_point(bench):
     assert max(bench.audit["mass_error"], bench.audit["energy_error"]) < 1e-10
     at_triple_point = (abs(bench["motor.p"] / 517964 - 1) < 1e-4) & (bench["motor.exhausting"] > 0)
     assert at_triple_point.any()
     assert bench["motor.outlet.mdot"][at_triple_point & (abs(bench["motor.angle"] - math.pi) < 0.5)].min() > 3e-3
     assert 0 < bench["motor.eta_is"][-1] < 1
-    # The printed angles come from a two-term series for the piston's travel, which moves them by 0.004 rad.
-    assert (bench["motor.inlet_open"][0], bench["motor.exhaust_open"][0]) == approx((5.344, 1.937), abs=0.005)
+
+
+@slow
+def test_the_printed_angle_of_the_inlet(bench):
+    assert bench["motor.inlet_open"][0] == approx(5.344, abs=0.002)
+
+
+@slow
+@known_miss("1.933 rad: the book takes a two-term series for the piston's travel, and the unit the exact law")
+def test_the_printed_angle_of_the_exhaust(bench):
+    assert bench["motor.exhaust_open"][0] == approx(1.937, abs=0.002)
+
+
+@slow
+def test_the_miss_of_the_exhausts_angle_does_not_grow(bench):
+    assert bench["motor.exhaust_open"][0] == approx(1.937, abs=0.0045)
 
 
 @slow
@@ -143,7 +167,7 @@ def motor(supply, fluid=None, **more):
 def test_the_throttled_motor_and_its_propeller():
     with motor(get_fluid("CO2").Tx(293.0, 1.0), lift_limited=True, x_inlet=4e-5) as unit:
         unit.step(TURN, 20)
-        assert (unit["P_indicated_mean"], unit["mdot_mean"]) == approx((1.24, 6.8e-5), rel=0.1)
+        assert (unit["P_indicated_mean"], unit["mdot_mean"]) == approx((1.24, 6.8e-5), rel=0.005)
     with Fmu("propeller", {"shaft.w": W, "friction": 0.0}, target="native") as propeller:
         assert propeller["P"] == approx(0.08 * 1.2 * (W / (2 * math.pi)) ** 3 * 0.18**5)
 

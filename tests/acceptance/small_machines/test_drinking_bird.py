@@ -1,4 +1,4 @@
-"""The drinking bird against a separate calculation, and against what thermodynamics asks of it."""
+"""The drinking bird against stored cross-checks, and against what thermodynamics asks of it."""
 
 from functools import cache
 
@@ -45,10 +45,11 @@ def leaving(result):
 def test_against_humidity(RH, first, period, T_dip, gap, water, heat):
     result = run(RH)
     metrics, row, T_h = result.metrics, leaving(result), result["vessel.T_h"]
-    measured = metrics["first_dip"], metrics["period"], metrics["water_use"] / 3.6e6, metrics["body_heat"]
-    assert measured == approx((first, period, water, heat), rel=0.1)
-    assert T_h[last_rise(result, "rocker.dips")] == approx(T_dip, abs=0.2)
-    assert result["vessel.T_b"][row] - T_h[row] == approx(gap, rel=0.05)
+    assert metrics["period"] == approx(period, rel=0.005)
+    found = metrics["first_dip"], metrics["water_use"] / 3.6e6, metrics["body_heat"]
+    assert found == approx((first, water, heat), rel=0.015)
+    assert T_h[last_rise(result, "rocker.dips")] == approx(T_dip, abs=0.02)
+    assert result["vessel.T_b"][row] - T_h[row] == approx(gap, rel=0.003)
     assert T_h.min() > wet_bulb(RH) and metrics["doubtful_dips"] == 0
 
 
@@ -56,23 +57,23 @@ def test_the_tipping_state_and_the_slow_rise():
     result = run(0.5)
     row = leaving(result)
     q, H, T_h, T_b = (result[f"vessel.{name}"][row] for name in ("q", "H", "T_h", "T_b"))
-    assert (q, H) == approx((3.07e-6, 0.094), rel=0.05)
+    assert (q, H) == approx((3.07e-6, 0.094), rel=0.005)
     assert result.time[last_rise(result, "rocker.dips")] - result.time[row] == approx(1.7, rel=0.1)
     slope = PropsSI("d(P)/d(T)|sigma", "T", (T_h + T_b) / 2, "Q", 0, "DiethylEther")
-    assert T_b - T_h == approx(PropsSI("D", "T", T_b, "Q", 0, "DiethylEther") * 9.81 * H / slope, rel=0.03)
+    assert T_b - T_h == approx(PropsSI("D", "T", T_b, "Q", 0, "DiethylEther") * 9.81 * H / slope, rel=0.003)
 
 
 def test_it_is_an_ordinary_heat_engine():
     result = run(0.5)
     metrics, latent = result.metrics, 2.462e6
-    assert metrics["body_heat"] + metrics["head_heat"] == approx(latent * metrics["water_use"] / 3.6e6, rel=0.01)
+    assert metrics["body_heat"] + metrics["head_heat"] == approx(latent * metrics["water_use"] / 3.6e6, rel=0.003)
     assert metrics["lifting_power"] == approx(0.05, rel=0.2)
     carnot = (1 - result["vessel.T_h"] / result["vessel.T_b"]).max()
     assert metrics["lifting_power"] / 1e3 < carnot * metrics["body_heat"]
 
 
 def test_the_period_goes_with_the_dryness_of_the_air():
-    assert [run(RH).metrics["period"] * (1 - RH) for RH in (0.3, 0.5, 0.7)] == approx([14.8, 15.15, 15.7], rel=0.05)
+    assert [run(RH).metrics["period"] * (1 - RH) for RH in (0.3, 0.5, 0.7)] == approx([14.8, 15.15, 15.7], rel=0.005)
 
 
 def test_it_stands_still_in_saturated_air():
@@ -87,11 +88,12 @@ def test_it_stops_once_a_felt_that_holds_too_little_has_dried():
 
 
 def test_the_step_is_short_enough():
-    assert run(0.5).metrics["period"] == approx(run(0.5, 0.01).metrics["period"], rel=0.01)
+    """Self-convergence."""
+    assert run(0.5).metrics["period"] == approx(run(0.5, 0.01).metrics["period"], rel=0.003)
 
 
 @pytest.mark.parametrize(("transfer", "expected"), [("analogy", wet_bulb(0.5)), ("elagin", 285.5)])
 def test_where_a_wet_head_alone_settles(transfer, expected):
-    with Fmu("wet_surface", transfer=transfer, start=False) as felt:
+    with Fmu("wet_surface", start=False, target="python", transfer=transfer) as felt:
         settled = brentq(lambda T: felt.set({"surface.T": T})["surface.Q"], 275, 293)
     assert settled == approx(expected, abs=0.5)

@@ -1,4 +1,4 @@
-"""The impact vibrator against its one printed result, a separate calculation, and its invariants."""
+"""The impact vibrator against its one printed result, stored cross-checks, and its invariants."""
 
 import numpy as np
 import pytest
@@ -29,11 +29,11 @@ def first():
 
 
 def test_the_printed_result_to_which_the_geometry_was_fitted(first):
-    assert first.metrics["blow_energy"] == approx(41.67, rel=0.03)
-    assert first.metrics["frequency"] == approx(58.8, rel=0.01)
+    assert first.metrics["blow_energy"] == approx(41.67, rel=0.02)
+    assert first.metrics["frequency"] == approx(58.8, rel=0.003)
     third = first["vibrator.blow_energy"][first["vibrator.blows"] == 3][0]
-    assert third == approx(first.metrics["blow_energy"], rel=0.01)
-    assert (first.metrics["peak_pressure"], first.metrics["lowest_pressure"]) == approx((403e3, 103e3), rel=0.01)
+    assert third == approx(first.metrics["blow_energy"], rel=0.003)
+    assert (first.metrics["peak_pressure"], first.metrics["lowest_pressure"]) == approx((403e3, 103e3), rel=0.003)
 
 
 @pytest.mark.parametrize(
@@ -53,8 +53,8 @@ def test_the_printed_result_to_which_the_geometry_was_fitted(first):
 )
 def test_other_points(variant, changes, energy, frequency, stroke, air):
     metrics = run(variant, **changes).metrics
-    assert (metrics["blow_energy"], metrics["air_flow"]) == approx((energy, air), rel=0.03)
-    assert (metrics["frequency"], metrics["stroke"]) == approx((frequency, stroke), rel=0.015)
+    assert (metrics["blow_energy"], metrics["air_flow"]) == approx((energy, air), rel=0.02)
+    assert (metrics["frequency"], metrics["stroke"]) == approx((frequency, stroke), rel=0.005)
     assert metrics["regime"] == 2
 
 
@@ -75,7 +75,7 @@ def test_the_work_of_the_gas_goes_into_blows_friction_and_motion(first):
         for name in ("P_gas", "P_friction", "inlet.mdot", "outlet.mdot")
     )
     assert gas == approx((1 - 0.3**2) * first.metrics["blow_energy"] + friction, rel=1e-3)
-    assert friction == approx(0.52, rel=0.02) and supplied == approx(vented, rel=2e-3)
+    assert friction == approx(0.52, rel=0.01) and supplied == approx(vented, rel=2e-3)
 
 
 def test_the_sealed_air_spring_is_adiabatic():

@@ -1,4 +1,4 @@
-"""The wet-steam engine against a separate calculation, its invariants, and Elagin's printed revolution."""
+"""The wet-steam engine against stored cross-checks, its invariants, and Elagin's printed revolution."""
 
 import math
 
@@ -40,7 +40,7 @@ def test_the_design_case(design):
         "lowest_quality": 0.812,
         "highest_quality": 0.949,
     }
-    assert {name: design.metrics[name] for name in expected} == approx(expected, rel=0.02)
+    assert {name: design.metrics[name] for name in expected} == approx(expected, rel=0.003)
     assert design["cylinder.P_isentropic"][-1] / design.metrics["mass_flow"] == approx(353.1e3, rel=1e-3)
     assert not design["cylinder.locked"].any()
 
@@ -48,8 +48,8 @@ def test_the_design_case(design):
 def test_a_cold_wall_and_the_balances_of_a_cycle():
     result = run(alpha=2000)
     metrics = result.metrics
-    assert (metrics["mass_flow"], metrics["power"]) == approx((0.00928, 2086), rel=0.02)
-    assert metrics["wall_loss"] == approx(214, rel=0.1)
+    assert (metrics["mass_flow"], metrics["power"]) == approx((0.00928, 2086), rel=0.003)
+    assert metrics["wall_loss"] == approx(214, rel=0.01)
     ends = [
         np.interp(result.time[-1] - t, result.time, result[name])
         for name in ("boiler.m_supplied", "condenser.m_supplied", "boiler.H_supplied", "condenser.H_supplied")
@@ -78,9 +78,9 @@ def test_reverse_flow_keeps_an_overexpanded_cylinder_near_the_exhaust():
 
 def test_the_printed_case_with_physical_laws():
     metrics = run(**PRINTED).metrics
-    assert metrics["power"] == approx(1615, rel=0.03)
+    assert metrics["power"] == approx(1615, rel=0.005)
     assert (metrics["mass_flow"], metrics["lowest_pressure"], metrics["peak_pressure"]) == approx(
-        (0.081, 1.36e6, 5.12e6), rel=0.02
+        (0.081, 1.36e6, 5.12e6), rel=0.003
     )
 
 
@@ -94,7 +94,7 @@ def test_the_printed_revolution():
     supply, rows, step = get_fluid("Water").px(4e6, 0.2), [], 1e-5
     values = {"inlet.p": 4e6, "inlet.h": supply.h, "outlet.p": 8e5, "outlet.h": supply.h, "shaft.w": 314.0}
     names = ("theta", "rho", "T", "p", "void_fraction", "P_indicated", "outlet.mdot")
-    with Fmu(TESTS / "units/steam_listing.py", values) as cylinder:
+    with Fmu(TESTS / "units/steam_listing.py", values, target="python") as cylinder:
         while not cylinder["locked"]:
             rows.append([cylinder[name] for name in names])
             assert cylinder.step(step)["theta"] < 2 * math.pi
@@ -108,4 +108,4 @@ def test_the_printed_revolution():
             assert row[key] is None or np.interp(phi + 0.157, theta, series) == approx(row[key], **allowed)
     # The program divides by 41 print steps of 0.5 ms, not by the period.
     assert P.sum() * step / 0.0205 == approx(6890, rel=0.01)
-    assert mdot.sum() * step / 0.0205 == approx(0.0154, rel=0.05)
+    assert mdot.sum() * step / 0.0205 == approx(0.0154, rel=0.02)

@@ -1,4 +1,4 @@
-"""The vane motor against a separate calculation, its invariants, and Elagin's two printouts."""
+"""The vane motor against stored cross-checks, its invariants, and Elagin's two printouts."""
 
 import math
 
@@ -41,23 +41,23 @@ def mixed_exhaust(result):
 
 def check(result, air, gas, friction, power, T):
     metrics = result.metrics
-    assert (metrics["air_flow"], metrics["gas_torque"]) == approx((air, gas), rel=0.02)
-    assert metrics["friction_torque"] == approx(friction, rel=0.01)
-    assert metrics["power"] == approx(power, rel=0.02)
-    assert mixed_exhaust(result) == approx(T, abs=2)
+    assert (metrics["air_flow"], metrics["gas_torque"]) == approx((air, gas), rel=0.005)
+    assert metrics["friction_torque"] == approx(friction, rel=0.003)
+    assert metrics["power"] == approx(power, rel=0.015)
+    assert mixed_exhaust(result) == approx(T, abs=1)
 
 
 @slow
 def test_the_rated_point_and_the_balances_of_a_revolution(rated):
     check(rated, 0.03948, 5.850, 1.044, 2013, 232)
-    assert rated.metrics["free_air"] / rated.metrics["power"] == approx(0.99e-3, rel=0.02)
+    assert rated.metrics["free_air"] / rated.metrics["power"] == approx(0.99e-3, rel=0.003)
     last = {name: rated[f"motor.{name}"][-150:].mean() for name in ("inlet.mdot", "outlet.mdot", "Q_wall")}
     gained = (rated["motor.inlet.Hdot"] - rated["motor.outlet.Hdot"])[-150:].mean() - last["Q_wall"]
     assert last["inlet.mdot"] == approx(last["outlet.mdot"], rel=1e-3)
     assert gained == approx(rated["motor.P_indicated_mean"][-1], rel=1e-3)
     assert 0 < rated["motor.eta_is"][-1] < 1
     assert np.ptp(sum(rated[f"motor.V[{i}]"] for i in range(1, 7))) < 1e-14
-    assert rated["motor.shaft.J"] == approx(7.6e-4, rel=0.01)
+    assert rated["motor.shaft.J"] == approx(7.6e-4, rel=0.005)
     assert rated["motor.gas_torque"][0] == approx(0, abs=1e-6)  # all cells start at one pressure
 
 
@@ -71,8 +71,8 @@ def test_the_rated_point_and_the_balances_of_a_revolution(rated):
         ({"speed": "8000rpm"}, (0.05309, 3.595, 2.604, 831, 237.5)),
         ({"tilt": "30deg"}, (0.04062, 5.912, 0.976, 2068, 233.8)),
         ({"motor.end_gap": 6e-5}, (0.03736, 6.193, 1.216, 2085, 225.6)),
-        ({"motor.vanes": 4, "target": "python"}, (0.04438, 6.116, 0.828, 2215, 236.7)),
-        ({"motor.vanes": 8, "target": "python"}, (0.03653, 5.530, 1.261, 1788, 231.9)),
+        ({"motor.vanes": 4, "target": "python", "residual": 3e-3}, (0.04438, 6.116, 0.828, 2215, 236.7)),
+        ({"motor.vanes": 8, "target": "python", "residual": 3e-3}, (0.03653, 5.530, 1.261, 1788, 231.9)),
     ],
 )
 def test_other_points(settings, expected):
@@ -121,7 +121,7 @@ def test_vanes_that_would_fall_out_are_refused():
 def listing(q, angles=()):
     """The printed columns at these angles of the fourth revolution, and that revolution's means."""
     rows = []
-    with Fmu(TESTS / "units/vane_listing.py", {"q": q}) as motor:
+    with Fmu(TESTS / "units/vane_listing.py", {"q": q}, target="python") as motor:
         for psi in angles:
             motor.step(0.045 + psi / (2 * math.pi) * 0.015 - motor.time)
             rows.append([motor[name] for name in ("rho[1]", "T[1]", *(f"shown[{i}]" for i in range(1, 11)))])
@@ -150,7 +150,7 @@ def test_the_printed_revolution():
 @slow
 def test_the_printed_case_with_the_true_rate_of_volume():
     air, torque = listing(1)[1][:2]
-    assert (air, torque * 4000 * math.pi / 30) == approx((0.0361, 1607), rel=0.01)
+    assert (air, torque * 4000 * math.pi / 30) == approx((0.0361, 1607), rel=0.003)
 
 
 def test_the_printed_geometry_of_tilted_vanes():
