@@ -8,6 +8,7 @@ from pytest import approx
 import thermofmu
 from support import Fmu
 from support.compressor_rig import between
+from support.misses import known_miss
 from thermofmu.cli.main import main
 from thermofmu.fluids import get_fluid
 from thermofmu.model.catalogue import find_unit
@@ -47,11 +48,25 @@ def test_the_stored_map_is_still_that_of_the_resolved_model(stand):
     assert table.defaults == {name: stand.values[name] for name in table.defaults}
 
 
-def test_the_map_holds_between_its_nodes(stand):
-    misses = check_map("mapped_compressor", stand, 80, seed=11)
+@pytest.fixture(scope="module")
+def misses(stand):
+    return check_map("mapped_compressor", stand, 80, seed=11)
+
+
+def low_delivery_error(misses):
+    return max(abs(miss.mdot) for miss in misses if miss.eta_v <= LOW_DELIVERY)
+
+
+@known_miss("4.0 % low at a volumetric efficiency of 0.15: a small error is a large share of what is left")
+def test_the_flow_where_the_delivery_is_about_to_cease(misses):
+    assert low_delivery_error(misses) < 0.03
+
+
+def test_the_map_holds_between_its_nodes(misses):
     worst = np.abs([miss[2:] for miss in misses if miss.eta_v > LOW_DELIVERY]).max(axis=0)
     assert len(misses) == 80
     assert (worst < [0.024, 0.017, 0.021, 0.003, 0.4]).all(), worst
+    assert low_delivery_error(misses) < 0.045  # the known miss does not grow
 
 
 def test_the_map_flags_its_limits_and_its_flow_ceases():

@@ -35,7 +35,7 @@ ZONES = {
 }
 BOUNDS = {(*zone, quantity): bound for zone, bounds in ZONES.items() for quantity, bound in bounds.items()}
 MISSES = {
-    case: f"nearly {bound:.1%}, probably since the printed program freezes the volatilities over long steps"
+    case: f"under {bound:.1%}, probably since the printed program freezes the volatilities over long steps"
     for case, bound in BOUNDS.items()
     if bound > ALLOWED
 }
