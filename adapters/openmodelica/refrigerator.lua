@@ -1,4 +1,4 @@
--- Four hours of the refrigerator with a shorter capillary. Not run in OMSimulator by this project.
+-- Four hours of the refrigerator with a shorter capillary.
 --   thermofmu export refrigerator --out refrigerator.ssp
 --   OMSimulator refrigerator.lua
 

@@ -20,7 +20,7 @@ Delayed flashing, roughness and oil are left out; `flow_multiplier` calibrates f
 Typical use
 -----------
 
-Between condenser and evaporator, in `refrigerator`. `thermofmu.physics.capillary_design` sizes it.
+Between condenser and evaporator, in `refrigerator`. `thermofmu.physics.refrigeration.capillary_design` sizes it.
 
 Validation
 ----------

@@ -9,8 +9,8 @@ from .verb import Verb, add_structure, structure
 
 def _declare(parser: ArgumentParser) -> None:
     parser.add_argument("fmu", metavar="FILE.fmu", help="it is run for a few steps, in a child process")
-    parser.add_argument("--as", dest="as_unit", metavar="UNIT", help="match it with this unit, and draft a map")
-    parser.add_argument("--map", metavar="FILE.toml", help="check this map, and draft none")
+    parser.add_argument("--as", dest="as_unit", metavar="UNIT", help="match it with this unit, and draft a signal map")
+    parser.add_argument("--map", metavar="FILE.toml", help="check this signal map, and draft none")
     parser.add_argument("--out", metavar="FILE.toml", help="where to write the draft; default: NAME.toml")
     parser.add_argument("--time-limit", metavar="T", help="how long one call of the FMU may take; default: 30 s")
     add_structure(parser)
@@ -23,4 +23,4 @@ def _check(arguments: Namespace) -> None:
         raise InputError(f"{arguments.fmu} cannot be run here: {findings.problem}")
 
 
-VERBS = {"check": Verb("say whether an FMU is valid and runs here, and draft its map", _declare, _check)}
+VERBS = {"check": Verb("say whether an FMU is valid and runs here, and draft its signal map", _declare, _check)}

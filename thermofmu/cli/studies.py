@@ -44,8 +44,8 @@ def _declare_sweep(parser: ArgumentParser) -> None:
 
 def _declare_optimise(parser: ArgumentParser) -> None:
     add = _shared(parser, "bounds LOW:HIGH")
-    add("--minimise", "--minimize", metavar="METRIC")
-    add("--maximise", "--maximize", metavar="METRIC")
+    add("--minimise", "--minimize", metavar="METRIC", help="the metric to make least")
+    add("--maximise", "--maximize", metavar="METRIC", help="the metric to make greatest")
     add("--subject-to", action="extend", nargs="+", default=[], metavar="LIMIT", help='like "period >= 30min"')
     add("--max-runs", type=int, default=100, metavar="N", help="default: 100")
 

@@ -41,7 +41,7 @@ def add_run_options(parser: ArgumentParser) -> None:
     add("--target", help="python, native or reference; default: native, or python if there is no C compiler")
     add("--input", dest="inputs", action="append", default=[], metavar="FILE.csv", help="series that drive variables")
     add("--swap", action="append", metavar="UNIT=FILE.fmu", help="replace a unit: by an FMU, a .py file or a name")
-    add("--map", action="append", metavar="[UNIT=]FILE.toml", help="how the FMU's variables match the unit's")
+    add("--map", action="append", metavar="[UNIT=]FILE.toml", help="the signal map that fits the FMU to the unit")
     add("--isolate", nargs="?", const=True, default=False, metavar="T", help="FMU files in child processes; T per call")
 
 
