@@ -13,10 +13,18 @@ settings.load_profile("seeded")
 os.environ.setdefault("THERMOFMU_JOBS", "1")  # the tests themselves keep the cores busy
 
 
-@pytest.hookimpl(trylast=True)
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The conformance suite goes first: it builds both targets of a unit from one trace, for all others to use."""
-    items.sort(key=lambda item: item.path.name != "test_conformance.py")
+    """Orders the tests so that nothing is built twice, and no worker ends alone on a long one.
+
+    Conformance goes first: it builds both targets of a unit from one trace, for all others to use. A file stays on
+    one worker, where its tests share their builds and fixtures. Files with slow tests come before those with none.
+    """
+    slow_files = {item.path for item in items if item.get_closest_marker("slow")}
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+    items.sort(key=lambda item: (item.path.name != "test_conformance.py", item.path not in slow_files))
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from fmpy import simulate_fmu
 from fmpy.validation import validate_fmu
 
 import thermofmu
-from support import TESTS, Exchanged, Fmu, built
+from support import TESTS, Exchanged, Fmu, PythonFmu, built
 from thermofmu.export.hosting import host_arguments, run_in_host
 from thermofmu.master.fmi.interface import Interface
 from thermofmu.model import Unit
@@ -63,7 +63,7 @@ def signals(unit):
 def inputs(unit, signals):
     """Seeded inputs a little off their defaults, so that something happens."""
     rng, values = random.Random(1), {}
-    with Fmu(unit) as fmu:
+    with PythonFmu(unit) as fmu:
         for name, signal in signals.items():
             port, _, member = name.rpartition(".")
             if signal.causality != "input" or (signal.optional and not signal.carries):
@@ -82,7 +82,7 @@ def inputs(unit, signals):
 @pytest.fixture(scope="module")
 def experiment(unit):
     """The default step, and up to 20 of them."""
-    with Fmu(unit, start=False) as fmu:
+    with PythonFmu(unit, start=False) as fmu:
         default = fmu.description.defaultExperiment
     return float(default.stepSize), min(round(float(default.stopTime) / float(default.stepSize)), 20)
 
@@ -221,7 +221,7 @@ def test_agrees_with_reference(unit, inputs, signals, experiment, tmp_path):
             thermofmu.run(scenario, target="reference")
         return
     runs = [thermofmu.run(scenario, target=target, tolerance=1e-8) for target in ("native", "reference")]
-    with Fmu(unit) as fmu:
+    with PythonFmu(unit) as fmu:
         for row, names in ((0, fmu.outputs), (-1, [name for name in fmu.outputs if not signals[name].mean])):
             assert_alike(fmu, *({name: run[f"it.{name}"][row] for name in names} for run in runs), 5e-4)
     for quantity, balance in runs[0].audit["balances"].items():
@@ -238,7 +238,7 @@ def test_native_has_the_same_variables_as_python(traced):
 
 def test_native_agrees_with_python_and_takes_its_saved_state(traced, inputs, experiment):
     step, count = experiment
-    with Fmu(traced, inputs) as python, Fmu(traced, inputs, target="native") as native:
+    with PythonFmu(traced, inputs) as python, Fmu(traced, inputs, target="native") as native:
         for _ in range(count):
             assert_alike(python, native.read(), python.read(), 1e-6)
             python.step(step), native.step(step)

@@ -14,7 +14,8 @@ from fmpy.fmi1 import FMICallException
 from hypothesis import given, strategies as st
 
 import thermofmu
-from support import ROOT, TESTS, Fmu, built
+from support import ROOT, TESTS, PythonFmu, built
+from support.environments import install, new_environment
 from thermofmu.export.building import cached_fmu
 from thermofmu.fluids import get_fluid
 from thermofmu.master.fmi.interface import Interface
@@ -96,7 +97,7 @@ def test_text_stays_text(lag):
 
 
 def test_a_tunable_parameter_changes_between_steps(lag):
-    with Fmu(lag) as fmu:
+    with PythonFmu(lag) as fmu:
         assert fmu.step(40.0).set({"gain": 3}).step(40.0)["x"] == pytest.approx(3, rel=1e-4)
 
 
@@ -116,7 +117,7 @@ MISUSES = {
 @pytest.mark.parametrize("name", MISUSES)
 def test_a_wrong_call_fails_with_a_message_and_a_reset_recovers(name, lag):
     call, message = MISUSES[name]
-    with Fmu(lag) as fmu:
+    with PythonFmu(lag) as fmu:
         with pytest.raises(FMICallException):
             call(fmu)
         assert message in fmu.messages[0]
@@ -126,13 +127,13 @@ def test_a_wrong_call_fails_with_a_message_and_a_reset_recovers(name, lag):
 
 
 def test_a_parameter_out_of_bounds_stops_initialisation(lag):
-    with Fmu(lag, {"tau": 0}, start=False) as fmu, pytest.raises(FMICallException):
+    with PythonFmu(lag, {"tau": 0}, start=False) as fmu, pytest.raises(FMICallException):
         fmu.slave.exitInitializationMode()
     assert "tau = 0 s is out of range: it must be at least 0.1 s and at most 10 s" in fmu.messages[0]
 
 
 def test_a_scripted_units_exception_names_its_line():
-    with Fmu(TESTS / "units" / "scripted_heater.py") as fmu, pytest.raises(FMICallException):
+    with PythonFmu(TESTS / "units" / "scripted_heater.py") as fmu, pytest.raises(FMICallException):
         fmu.step(1.0).set({"Q": -1}).step(1.0)
     assert "at t = 1 s: scripted_heater.py, line 22: ValueError: a heater cannot cool" in fmu.messages[0]
 
@@ -145,7 +146,7 @@ def restore(fmu, stored):
 
 @given(st.integers(0, 10_000), st.booleans())
 def test_a_damaged_state_is_refused(place, cut):
-    with Fmu("thermostat") as fmu:
+    with PythonFmu("thermostat") as fmu:
         stored = bytearray(fmu.slave.serializeFMUstate(fmu.slave.getFMUstate()))
         stored[place % len(stored)] ^= 0x10
         with pytest.raises(FMICallException):
@@ -154,14 +155,14 @@ def test_a_damaged_state_is_refused(place, cut):
 
 
 def test_a_state_of_another_unit_is_refused():
-    with Fmu("thermostat") as thermostat, Fmu("cabinet") as cabinet, pytest.raises(FMICallException):
+    with PythonFmu("thermostat") as thermostat, PythonFmu("cabinet") as cabinet, pytest.raises(FMICallException):
         restore(cabinet, thermostat.slave.serializeFMUstate(thermostat.slave.getFMUstate()))
     assert "is of thermostat(), but this FMU is cabinet()" in cabinet.messages[0]
 
 
 def test_a_state_of_format_version_1_still_opens():
     """The file holds a cabinet after 600 s with 50 W taken from its freezer. It must never be made anew."""
-    with Fmu("cabinet") as old, Fmu("cabinet", {"freezer.Q": 50}) as new:
+    with PythonFmu("cabinet") as old, PythonFmu("cabinet", {"freezer.Q": 50}) as new:
         restore(old, (TESTS / "data" / "cabinet_state_v1.bin").read_bytes())
         old.time = 600.0
         assert old.step(600.0).read() == pytest.approx(new.step(600.0, 2).read(), rel=1e-4)
@@ -170,7 +171,7 @@ def test_a_state_of_format_version_1_still_opens():
 def test_hundreds_of_instances_come_and_go(lag):
     before = list(sys.path)
     for _ in range(3):
-        instances = [Fmu(lag if i == 0 else "cabinet", {"T_amb": 290 + i / 10} if i else {}) for i in range(100)]
+        instances = [PythonFmu(lag if i == 0 else "cabinet", {"T_amb": 290 + i / 10} if i else {}) for i in range(100)]
         temperatures = [fmu.step(100.0)["T_z"] for fmu in instances[1:]]
         assert temperatures == sorted(set(temperatures))
         for fmu in instances:
@@ -238,13 +239,10 @@ def test_runs_beside_the_same_unit_from_another_version_of_the_library(lag, tmp_
 )
 def test_runs_in_a_venv_with_only_its_own_requirements(unit, tmp_path):
     """The host is a few lines of ctypes, so that not even FMPy's dependencies are there."""
-    subprocess.run([sys.executable, "-m", "venv", tmp_path / "venv"], check=True)
-    interpreter, folder = tmp_path / "venv" / "bin" / "python", tmp_path / "fmu"
+    interpreter, folder = new_environment(tmp_path / "venv"), tmp_path / "fmu"
     zipfile.ZipFile(built(unit).archive).extractall(folder)
-    subprocess.run(
-        [interpreter, "-m", "pip", "install", "-q", "-r", folder / "resources" / "requirements.txt"], check=True
-    )
-    with Fmu(unit) as fmu:
+    install(interpreter, "-r", folder / "resources" / "requirements.txt")
+    with PythonFmu(unit) as fmu:
         expected = fmu.step(1.0, 5).read()
         references = {
             name: fmu.variables[name].valueReference for name in expected if fmu.variables[name].type == "Real"
@@ -280,5 +278,5 @@ def test_an_event_that_is_always_far_off_hides_no_dependency_of_another(write_un
             self.when(self.x, above=1.0, provided=self.y < 1).then(y=1.0)
             self.when(self.elapsed, above=5.0, provided=True).then(y=2.0)
     """)
-    with Fmu(unit, start=False) as fmu:
+    with PythonFmu(unit, start=False) as fmu:
         assert [variable.name for variable in fmu.description.initialUnknowns[0].dependencies] == ["x"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import thermofmu
-from support import TESTS, Fmu, built
+from support import TESTS, PythonFmu, built
 from thermofmu.cli.main import main
 from thermofmu.export import hosting
 from thermofmu.export.building import cached_fmu
@@ -17,7 +17,7 @@ BALL = TESTS / "units" / "bouncing_ball.py"
 
 
 def twenty_rounds(unit, folder, variables):
-    with Fmu(unit) as fmu:
+    with PythonFmu(unit) as fmu:
         names = [name for name in fmu.outputs if fmu.variables[name].type == "Real"]
         expected = list(map(fmu.step(0.125, 8).__getitem__, names))
     references = [str(fmu.variables[name].valueReference) for name in names]

@@ -13,7 +13,7 @@ from fmpy import read_model_description, simulate_fmu
 from fmpy.fmi1 import FMICallException
 
 import thermofmu
-from support import TESTS, Exchanged, Fmu, built, needs
+from support import TESTS, Exchanged, Fmu, PythonFmu, built, needs
 from thermofmu.cli.main import main
 from thermofmu.export import toolchain
 from thermofmu.export.hosting import host_arguments, run_in_host
@@ -104,7 +104,7 @@ def test_every_operation_is_computed_as_in_python(write_unit):
             costly = where(x > 0, lambda: where(exp(x) > 3, lambda: log(x) ** x, lambda: sin(x)), lambda: exp(-x))
             self.y = concat(*a, *b, *c, costly, solve(lambda z: z**3 + z - x, -5, 5))
     """)
-    with Fmu(unit) as python, Fmu(unit, target="native") as native:
+    with PythonFmu(unit) as python, Fmu(unit, target="native") as native:
         for x in (-2.5, -1, -1e-300, 0, 0.3, 1.5, 2):
             expected = python.set({"x": x}).step(1).read()
             assert native.set({"x": x}).step(1).read() == pytest.approx(expected, rel=1e-14, abs=0)

@@ -1,4 +1,4 @@
-"""This file sorts last, by when the conformance suite has built most units into the cache."""
+"""`build_fmus.py`, on the cache that the conformance suite has filled."""
 
 import subprocess
 import sys

@@ -10,7 +10,7 @@ from fmpy.fmi1 import FMICallException
 from scipy.integrate import solve_ivp
 
 import thermofmu
-from support import TESTS, Fmu
+from support import TESTS, PythonFmu
 from thermofmu.model.loading import load_unit
 from thermofmu.solver.kernel import compile_kernel
 from thermofmu.solver.methods import linearly_implicit, runge_kutta
@@ -69,7 +69,7 @@ def test_robertsons_stiff_reactions(write_unit):
     exact = solve_ivp(rates, (0, 400), [1, 0, 0], "Radau", rtol=1e-10, atol=1e-14).y[:, -1]
     errors = []
     for tolerance in (1e-5, 1e-8):
-        with Fmu(unit, tolerance=tolerance) as fmu:
+        with PythonFmu(unit, tolerance=tolerance) as fmu:
             found = np.array(list(fmu.step(400.0).read().values()))
         errors.append(np.abs(found / exact - 1).max())
         assert found.sum() == pytest.approx(1, abs=1e-12)
@@ -79,7 +79,7 @@ def test_robertsons_stiff_reactions(write_unit):
 
 @pytest.mark.parametrize("step", [0.01, 0.7, 2.1])
 def test_impacts_are_located_inside_any_step(step):
-    with Fmu(UNITS / "bouncing_ball.py") as ball:
+    with PythonFmu(UNITS / "bouncing_ball.py") as ball:
         ball.step(step, round(2.1 / step))
         fall = math.sqrt(2 / 9.81)
         assert ball["impacts"] == 3
@@ -89,7 +89,7 @@ def test_impacts_are_located_inside_any_step(step):
 @pytest.mark.parametrize("degrees", [1, 7.2, 360])
 def test_a_fired_cylinder_does_the_work_of_the_otto_cycle(degrees):
     w, step = 100 * math.pi, math.radians(degrees) / (100 * math.pi)
-    with Fmu(UNITS / "crank_cylinder.py") as cylinder:
+    with PythonFmu(UNITS / "crank_cylinder.py") as cylinder:
         work = 0.0
         for n in range(round(720 / degrees)):
             work += cylinder.set({"theta": -math.pi + w * n * step}).step(step)["torque"] * w * step
@@ -98,7 +98,7 @@ def test_a_fired_cylinder_does_the_work_of_the_otto_cycle(degrees):
 
 
 def test_a_section_of_stages_reaches_its_balance_and_costs_in_proportion():
-    with Fmu(UNITS / "stage_section.py") as section:
+    with PythonFmu(UNITS / "stage_section.py") as section:
         assert section["pH[20]"] == pytest.approx(-math.log10(1.012e-14) / 2, abs=1e-9)
         section.step(100.0, 100)
         for solute, fed in (("NH3", 2e-6), ("CO2", 8e-7), ("anion", 4e-7)):
@@ -115,7 +115,7 @@ def test_a_square_root_at_zero_does_not_stop_the_stiff_method(write_unit):
         def equations(self):
             self.der.level = 1 - sqrt(maximum(self.level, 0.0))
     """)
-    with Fmu(unit) as tank:
+    with PythonFmu(unit) as tank:
         assert tank.step(40.0)["level"] == pytest.approx(1, abs=1e-5)
 
 
@@ -126,7 +126,7 @@ def test_a_flow_that_varies_in_time_is_averaged(write_unit):
         def equations(self):
             self.wave = sin(self.time)
     """)
-    with Fmu(unit, tolerance=1e-8) as source:
+    with PythonFmu(unit, tolerance=1e-8) as source:
         assert source.step(math.pi)["wave"] == pytest.approx(2 / math.pi, rel=1e-3)
 
 
@@ -138,13 +138,13 @@ def test_a_tiny_state_is_controlled_relative_to_its_start(write_unit):
         def equations(self):
             self.der.m = -5 * self.m
     """)
-    with Fmu(unit) as fmu:
+    with PythonFmu(unit) as fmu:
         assert float(fmu.variables["m"].nominal) == 1e-7
         assert fmu.step(1.0)["m"] == pytest.approx(1e-7 * math.exp(-5), rel=1e-6)
 
 
 def test_a_section_of_one_stage():
-    with Fmu(UNITS / "stage_section.py", stages="1") as section:
+    with PythonFmu(UNITS / "stage_section.py", stages="1") as section:
         assert section.step(100.0, 10)["down_out.anion"] == pytest.approx(4e-7, rel=1e-4)
 
 
@@ -200,6 +200,6 @@ def test_a_failure_names_time_variable_and_value(name, write_unit):
             self.y = 0.0
             {line}
     """)
-    with Fmu(unit) as fmu, pytest.raises(FMICallException):
+    with PythonFmu(unit) as fmu, pytest.raises(FMICallException):
         fmu.step(0.7, 10)
     assert re.search(message, fmu.messages[0])

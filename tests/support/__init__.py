@@ -1,7 +1,7 @@
 """What the tests share: built FMUs driven through plain FMPy, and the reference tables."""
 
 import csv
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +48,7 @@ class Fmu:
 
     interface = fmi2.FMU2Slave
 
-    def __init__(self, name, values=None, *, start=True, tolerance=None, target="python", **structure):
+    def __init__(self, name, values=None, *, start=True, tolerance=None, target="native", **structure):
         finished = str(name).endswith(".fmu")
         folder = unpack(name) if finished else built(name, target, **structure).unpacked
         self.description = read_model_description(folder, validate=False)
@@ -100,6 +100,9 @@ class Fmu:
 
     def __exit__(self, *exception):
         self.slave.freeInstance()
+
+
+PythonFmu = partial(Fmu, target="python")
 
 
 class Exchanged(Fmu):

@@ -34,6 +34,7 @@ EXEMPT = {
     "python benchmarks/": "a benchmark takes minutes, and needs a quiet computer",
     "OMSimulator": "OpenModelica is not installed",
     "python -m docs.tools": "test_the_generated_files_are_current runs it",
+    "thermofmu fit compressor_rating": "test_appliance.py runs it, and checks its predictions",
     "mkdocs": ".ci/run builds the site",
 }
 #: A run is cut to so many steps, unless it gives `--stop` or the page shows what it prints.

@@ -3,11 +3,13 @@
 from functools import cache
 
 import numpy as np
+import pandas
 import pytest
 from CoolProp.CoolProp import HAPropsSI
 
 import thermofmu
-from support import ROOT, Fmu
+from support import ROOT, Fmu, manual
+from thermofmu.cli.main import main
 from thermofmu.physics.thermal.frost import saturated_humidity
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("appliance")]
@@ -110,9 +112,11 @@ def test_least_energy_at_a_given_freezer_temperature(tmp_path):
     assert found["energy_per_day"]["value"] < run("refrigerator").metrics["energy_per_day"]
 
 
-def test_a_fit_to_part_of_a_catalogue_predicts_the_rest(tmp_path):
-    vary = {"compressor.e0": "0.6:1", "compressor.c": "0:0.05", "compressor.eta": "0.4:0.9"}
-    points, swept = ROOT / "docs" / "examples" / "catalogue.csv", {"compressor.V_d": "5.7cm3"}
-    study = thermofmu.fit("compressor_rating", vary, points=points, set=swept, out=tmp_path)
-    predicted = study.to_dataframe().query("fitted == 0")
+def test_a_fit_to_part_of_a_catalogue_predicts_the_rest(tmp_path, monkeypatch):
+    """By the command that the manual gives."""
+    steps = manual.steps((ROOT / "docs" / "studies.md").read_text(encoding="utf-8"))
+    (command,) = (step.text for step in steps if step.text.startswith("thermofmu fit compressor_rating"))
+    monkeypatch.chdir(ROOT)
+    assert main([*command.split()[1:], "--out", str(tmp_path)]) == 0
+    predicted = pandas.read_csv(tmp_path / "residuals.csv").query("fitted == 0")
     assert len(predicted) == 5 and (abs(predicted["residual"] / predicted["measured"]) < 0.011).all()

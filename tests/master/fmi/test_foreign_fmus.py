@@ -18,6 +18,7 @@ from thermofmu.export.toolchain import HERE, compilers
 from thermofmu.master.fmi import archives
 from thermofmu.master.fmi.interface import Interface, unpack
 
+pytestmark = pytest.mark.usefixtures("either_target")
 linux = pytest.mark.skipif(sys.platform != "linux", reason="names a Linux library or signal")
 
 

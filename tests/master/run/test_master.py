@@ -11,6 +11,8 @@ from support.rigs import RIGS, drains, rig
 from thermofmu import InputError, Result, SimulationError, run
 from thermofmu.report.text import result_text
 
+pytestmark = pytest.mark.usefixtures("either_target")
+
 
 def test_flows_and_switches_step_before_the_units_that_take_them(tmp_path):
     assert run(rig(tmp_path, "pair"), stop=1).summary["order"] == ["link", "hot", "cold"]

@@ -12,7 +12,7 @@ from fmpy.fmi1 import FMICallException
 from hypothesis import given, strategies as st
 
 import thermofmu
-from support import TESTS, Fmu
+from support import TESTS, PythonFmu
 from thermofmu.links.frames import Frame, decode, encode
 from thermofmu.master.run import pacing
 
@@ -115,7 +115,7 @@ def test_udp_counts_and_survives_every_kind_of_bad_frame():
         4: [[reply(3, 2, 0), reply(6, 3, 0), reply(7, 4, 1)]],  # out of order, then for an earlier step
     }
     rig = udp_rig(lambda frame: (script[frame.sequence] or [[]]).pop(0))
-    with rig as port, Fmu("udp_link", {"port": port, "timeout": 3}, **SIGNALS) as link:
+    with rig as port, PythonFmu("udp_link", {"port": port, "timeout": 3}, **SIGNALS) as link:
         assert [link.step(1)["on"] for _ in script] == [True, False, True, True]
         assert counters(link) == {"received": 4, "late": 2, "lost": 1, "repeated": 1, "malformed": 3}
         assert link["resent"] >= 1 and not link["silent"]
@@ -134,7 +134,7 @@ def test_a_silent_udp_rig_gives_the_safe_value_until_it_is_back(lockstep):
         return [reply(count[0], frame.sequence, 1)] if count[0] > 0 else []
 
     values = {"lockstep": lockstep, "timeout": 0.2, "on_safe": False}
-    with udp_rig(answer) as port, Fmu("udp_link", {"port": port, **values}, **SIGNALS) as link:
+    with udp_rig(answer) as port, PythonFmu("udp_link", {"port": port, **values}, **SIGNALS) as link:
         assert until(link, "on", True)
         count[0] = -1
         assert until(link, "silent", True) and not link["on"]
@@ -145,7 +145,7 @@ def test_a_silent_udp_rig_gives_the_safe_value_until_it_is_back(lockstep):
 def test_a_frozen_udp_rig_counts_as_silent():
     with udp_rig(lambda frame: [reply(1, 1, 1)]) as port:
         values = {"port": port, "lockstep": False, "timeout": 0.1}
-        with Fmu("udp_link", values, **SIGNALS) as link:
+        with PythonFmu("udp_link", values, **SIGNALS) as link:
             assert until(link, "on", True) and until(link, "silent", True)
             count = link["repeated"]
             assert any(link.step(1)["repeated"] > count + 3 or threading.Event().wait(0.01) for _ in range(1000))
@@ -157,7 +157,7 @@ def test_a_silent_rig_can_stop_the_run(protocol):
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM if protocol == "udp" else socket.SOCK_STREAM) as mute:
         mute.bind(("127.0.0.1", 0))
         values = {"port": mute.getsockname()[1], "timeout": 0.1, "stop_on_silence": True}
-        with Fmu(f"{protocol}_link", values, **SIGNALS) as link, pytest.raises(FMICallException):
+        with PythonFmu(f"{protocol}_link", values, **SIGNALS) as link, pytest.raises(FMICallException):
             link.step(1)
     assert "gave no answer for 0.1 s" in link.messages[0]
 
@@ -183,7 +183,7 @@ def test_modbus_counts_and_survives_bad_answers():
     with socket.create_server(("127.0.0.1", 0)) as server:
         threading.Thread(target=serve, args=(server,), daemon=True).start()
         values = {"port": server.getsockname()[1], "timeout": 20, "reply_time": 1}
-        with Fmu("modbus_link", values, **SIGNALS) as link:
+        with PythonFmu("modbus_link", values, **SIGNALS) as link:
             assert [link.step(1)["on"] for _ in range(3)] == [True, False, True]
             assert counters(link) == {"received": 3, "late": 1, "lost": 1, "malformed": 2}
             link.slave.terminate()

@@ -11,6 +11,7 @@ from support.rigs import rig
 from thermofmu import InputError, run
 from thermofmu.cli.main import main
 
+pytestmark = pytest.mark.usefixtures("either_target")
 HEAD = 'xmlns:ssd="d" xmlns:ssc="c" xmlns:ssv="v" xmlns:ssm="m" version="1.0"'
 UNITS = """<ssd:Units><ssc:Unit name="kPa"><ssc:BaseUnit kg="1" m="-1" s="-2" factor="1e3"/></ssc:Unit></ssd:Units>"""
 
