@@ -24,8 +24,8 @@ LONG_CONDENSER = {
     f"condenser.{name}": value
     for name, value in {"V": 0.154e-3, "C": 1155, "UA_air": 14.1, "UA_wet": 128, "UA_dry": 12.8}.items()
 }
-#: What a day's sums of flows and inventories may lose by rounding.
-ROUNDING = 1e-13
+#: Rounding over a day's 86,400 steps walks about sqrt(steps) * eps = 7e-14, by a path that differs between processors.
+ROUNDING = 1e-12
 #: The rows of a result have twelve digits.
 RECORDED = 1e-11
 slow = pytest.mark.slow
