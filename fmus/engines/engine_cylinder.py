@@ -33,9 +33,10 @@ VAZ-2111, of which only bore, stroke and compression ratio are published.
 Validation
 ----------
 
-Empirical: the maker's rated torque and power, +5 % and +3 % with assumed valves, friction and flame constants.
-Plausible other values give -9 to +9 %. Comparative: ideal processes and NO against Cantera, and the whole engine
-against stored values of the same equations. No measured pressure trace, NO or knock limit was compared.
+Empirical, but no prediction: a quoted rating of torque and power, +5 % and +3 % with valves, friction and flame
+constants that were assumed with the rating known. Plausible other values give -9 to +9 %. Comparative: ideal processes
+and NO against Cantera, and the whole engine against stored values of the same equations. No measured pressure trace, NO
+or knock limit was compared.
 
 References
 ----------
