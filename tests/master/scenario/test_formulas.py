@@ -79,6 +79,9 @@ def test_a_map_refuses(text, message):
         ("least()", "takes one value or more"),
         ("`der(a.T)` % 2", "'`der(a.T)` % 2' cannot stand in a formula"),
         ("2 *", "is neither a name"),
+        ("`a`.T", "backticks around a whole name"),
+        ("a.`T`", "backticks around a whole name"),
+        ("'`x`'", "outside any quotes"),
     ],
 )
 def test_both_refuse(read, text, message):

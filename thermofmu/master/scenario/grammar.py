@@ -61,9 +61,12 @@ class Parser(ABC, Generic[_T]):
         written = {stand_in: name for name, stand_in in odd_names.items()}
         try:
             tree = ast.parse(_BACKTICKS.sub(lambda match: odd_names[match[0]], text).strip(), mode="eval")
-            for node in ast.walk(tree):
-                if isinstance(node, ast.Name):
-                    node.id = written.get(node.id, node.id)
+            names = [node for node in ast.walk(tree) if isinstance(node, ast.Name) and node.id in written]
+            wholes = [node.value for node in ast.walk(tree) if isinstance(node, (ast.Attribute, ast.Subscript))]
+            if len(names) < len(_BACKTICKS.findall(text)) or any(name in wholes for name in names):
+                raise InputError(f"In '{text}', put the backticks around a whole name, and outside any quotes.")
+            for name in names:
+                name.id = written[name.id]
             return self._piece(tree.body)
         except (SyntaxError, ValueError, RecursionError, MemoryError, OverflowError):
             raise InputError(f"'{text}' is neither a name, a number with a unit, nor a formula like -2 * x.") from None
@@ -89,7 +92,9 @@ class Parser(ABC, Generic[_T]):
                 if not arguments or (len(arguments) > 1 and function not in GATHERING):
                     raise InputError(f"{function}() takes one value{' or more' if function in GATHERING else ''}.")
                 return self._applied(FUNCTIONS[function], *map(self._piece, arguments))
-        raise InputError(f"'{ast.unparse(node)}' cannot stand in a formula. Use numbers, names and + - * / **.")
+        raise InputError(
+            f"'{ast.unparse(node)}' cannot stand in a formula. Use numbers, names, + - * / **, not and functions."
+        )
 
     @abstractmethod
     def _number(self, number: float) -> _T: ...
