@@ -1,6 +1,7 @@
 """The options that `run` and the studies share."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,15 +16,23 @@ def paths(files: Files) -> list[Path]:
 
 
 def case_of(scenario: str | Path, options: dict[str, Any]) -> "Case":
-    """Takes the options of a run out of `options`."""
+    """Takes the options of a run out of `options`, and chooses the target if they name none."""
+    from ..master.run.targets import default_target
+
+    case = case_as_given(scenario, options)
+    return case if case.target else replace(case, target=default_target(case.read()))
+
+
+def case_as_given(scenario: str | Path, options: dict[str, Any]) -> "Case":
+    """Its target is empty if the options name none."""
     from ..master.monitors.settling import residual_of
     from ..master.run.case import Case
-    from ..master.run.targets import check_target, fastest_target
+    from ..master.run.targets import check_target
     from ..master.scenario.parameter_file import read_parameters
     from ..master.swap.swapping import pairs
 
-    target = options.pop("target", None) or fastest_target()
-    check_target(target)
+    if target := options.pop("target", None) or "":
+        check_target(target)
     isolate = options.pop("isolate", False)
     return Case(
         scenario,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..model.errors import AssertionsFailedError, InputError, SimulationError
-from .options import case_of
+from .options import case_as_given
 
 if TYPE_CHECKING:
     from ..master.run.checkpoint import Checkpoint
@@ -65,6 +65,7 @@ def run(
     """
     from ..master.assembly.machine import Machine
     from ..master.run.checkpoint import Checkpoint
+    from ..master.run.targets import default_target
     from ..report.files import output_folder
     from ..report.junit import write_junit
     from ..report.recording import record
@@ -77,17 +78,17 @@ def run(
         target = "python"
     options: dict[str, Any] = {"set": set, "parameters": parameters, "target": target, "until_settled": until_settled}
     options |= {"stop": stop, "step": step, "interval": interval, "tolerance": tolerance}
-    case = case_of(scenario, options | {"inputs": inputs, "swap": swap, "map": map, "isolate": isolate})
+    case = case_as_given(scenario, options | {"inputs": inputs, "swap": swap, "map": map, "isolate": isolate})
     loaded = case.read()
     controls = _controls(loaded.step, out, realtime, overrun, checkpoint, saved)
-    machine = Machine(loaded, case.target, case.isolate)
+    machine = Machine(loaded, case.target or default_target(loaded), case.isolate)
     machine.warn()
     for name in sorted(case.set.keys() & machine.schedule.recorded):
         logging.getLogger("thermofmu.input").warning("An input file drives %s, and overrules the value set.", name)
     scratch = tempfile.TemporaryDirectory(prefix="thermofmu-") if out is None else None
     try:
         folder, again = Path(scratch.name if scratch else str(out)), case.read if compare and not scratch else None
-        result = record(machine, case.target, folder, scratch is None, progress, controls, again)
+        result = record(machine, machine.target, folder, scratch is None, progress, controls, again)
     except BaseException:
         if scratch:
             scratch.cleanup()

@@ -2,6 +2,7 @@
 
 import os
 import platform as machine
+import re
 import shlex
 import shutil
 import struct
@@ -29,8 +30,8 @@ _ZIG_TARGETS = {
 }
 # No fused multiply-add: it would round differently from one processor to the next.
 _FLAGS = ("-std=c99", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math")
+_QUOTED_SOURCE = re.compile(r"\s+\d*\s*\|")  # the line and the caret under a compiler's message
 _EXTRA = 'the extra that brings one: pip install "thermofmu[native]", or pip install ziglang'
-GET_A_COMPILER = f"Install gcc or clang, or {_EXTRA}."
 
 
 def platforms_of(names: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -58,13 +59,20 @@ def compilers(platform: str) -> list[list[str]]:
         zig = [sys.executable, "-m", "ziglang", "cc", "-g0", "-fno-sanitize=undefined"]
         return [[*zig, "-target", target] for target in _ZIG_TARGETS[platform]]
     if platform == HERE:
-        raise InputError(f"The native target needs a C compiler. {GET_A_COMPILER}")
+        raise InputError(f"The native target needs a C compiler. {compiler_advice()}")
     raise InputError(f"Building for {platform} here needs a cross compiler. Install {_EXTRA}.")
 
 
 def has_compiler() -> bool:
     """Whether C can be compiled for this machine."""
     return bool(system_compiler() or find_spec("ziglang"))
+
+
+def compiler_advice() -> str:
+    """What to do where none was found."""
+    if named := os.environ.get("CC", "").strip():
+        return f"$CC is '{named}', which is no program. Correct or unset it, or install {_EXTRA}."
+    return f"Install gcc or clang, or {_EXTRA}."
 
 
 @cache
@@ -141,7 +149,8 @@ def _run(command: list[str], folder: Path) -> None:
         for number in NoSpaceError.NUMBERS:
             if os.strerror(number) in done.stderr:
                 raise OSError(number, os.strerror(number))
-        said = " ".join(done.stderr.strip().splitlines()[:4])[:600] or f"exit status {done.returncode}"
+        lines = [line for line in done.stderr.strip().splitlines() if not _QUOTED_SOURCE.match(line)]
+        said = " ".join(lines[:4])[:600] or f"exit status {done.returncode}"
         compiler = "ziglang" if "ziglang" in command else command[0]
         raise InputError(f"The C compiler {compiler} failed ({said}). Name a working one in $CC, or install {_EXTRA}.")
 

@@ -40,6 +40,27 @@ def test_a_compiler_that_does_not_work_counts_as_none(monkeypatch, caplog):
     assert "python target" in caplog.text and "The C compiler false failed" in caplog.text
 
 
+def test_a_mistyped_compiler_is_named(no_compiler, caplog):
+    target_of()
+    assert "$CC is 'no-such-compiler'" in caplog.text
+
+
+def test_a_compiler_with_no_headers_is_quoted_without_its_carets(monkeypatch, caplog):
+    monkeypatch.setenv("CC", f"{toolchain.system_compiler()[0]} -nostdinc")
+    assert target_of() == "python"
+    assert "stddef.h" in caplog.text and "^" not in caplog.text
+
+
+@pytest.mark.parametrize("kind", ["python", "native"])
+def test_finished_fmus_run_as_what_they_are_with_or_without_a_compiler(kind, tmp_path, request, caplog):
+    thermofmu.build("thermostat", target=kind, out=tmp_path)
+    scenario = tmp_path / "finished.toml"
+    scenario.write_text('version = 1\n[run]\nstep = 1\nstop = 5\n[units.a]\nmodel = "thermostat.fmu"\nset.T = 280\n')
+    assert thermofmu.run(scenario).summary["target"] == kind
+    request.getfixturevalue("no_compiler")
+    assert thermofmu.run(scenario).summary["target"] == kind and "compiler" not in caplog.text
+
+
 def test_a_named_target_is_never_replaced(no_compiler, caplog):
     assert target_of(target="python") == "python" and "compiler" not in caplog.text
     with pytest.raises(thermofmu.InputError, match="needs a C compiler"):

@@ -27,6 +27,16 @@ def load_units(scenario: Scenario, target: str) -> dict[str, LoadedUnit]:
     return units
 
 
+def finished_interface(entry: UnitEntry) -> Interface:
+    """That of the FMU file that an entry names."""
+    with entry.model.blamed():
+        if entry.build and not entry.replaces:
+            raise InputError("a finished FMU cannot be built again. Remove `build`, or name the unit's .py file.")
+        interface = Interface(unpack((entry.folder / entry.model.value).absolute()))
+        library_path(interface.fmu)
+        return interface
+
+
 def _request(entry: UnitEntry, target: str) -> Request | None:
     """What to build, unless the scenario names a finished FMU."""
     if entry.finished:
@@ -41,13 +51,7 @@ def _load(
     name: str, entry: UnitEntry, request: Request | None, built: dict[str, tuple[Built, Interface]]
 ) -> LoadedUnit:
     if request is None:
-        with entry.model.blamed():
-            if entry.build and not entry.replaces:
-                raise InputError("a finished FMU cannot be built again. Remove `build`, or name the unit's .py file.")
-            archive = (entry.folder / entry.model.value).absolute()
-            interface = Interface(unpack(archive))
-            library_path(interface.fmu)
-            return LoadedUnit(name, entry, interface, archive, None)
+        return LoadedUnit(name, entry, finished_interface(entry), (entry.folder / entry.model.value).absolute(), None)
     if (key := f"{request.source} {request.key}") not in built:
         with entry.built_by.blamed():
             try:
