@@ -56,8 +56,10 @@ def test_a_failure_names_the_values_that_were_set(tmp_path):
 
 
 def test_a_tank_that_reaches_its_triple_point_says_so():
+    """Rounding decides which of two checks meets it first."""
+    frozen = r"T = 63\.15\d* K the content begins to freeze|range of 63\.151 to .* or is frozen"
     values = {"p_start": 6358.73, "p_back": 1206250, "T_amb": 100, "volume": 2271.96, "area": 0.0972755}
-    with pytest.raises(thermofmu.SimulationError, match=r"T = 63\.15\d* K the content begins to freeze"):
+    with pytest.raises(thermofmu.SimulationError, match=frozen):
         thermofmu.run("tank_blowdown", set=values | {"UA_inner": 856752}, target="native")
 
 
