@@ -9,8 +9,6 @@ from types import SimpleNamespace
 from typing import Any
 from xml.etree.ElementTree import ElementTree
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from thermofmu.export.description import model_description
 from thermofmu.master.assembly.wiring import Wiring
 from thermofmu.master.fmi.interface import Interface
@@ -19,15 +17,10 @@ from thermofmu.model.catalogue import find_unit, scenario_files
 from thermofmu.model.loading import load_unit, make_unit
 from thermofmu.report.diagram import KINDS, Diagram
 from thermofmu.report.folding import folded
+from thermofmu.report.rendering import templates
 from thermofmu.solver.layout import Layout
 
-_TEMPLATES = Environment(
-    loader=PackageLoader("thermofmu.report"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+_TEMPLATES = templates()
 
 
 @cache

@@ -10,7 +10,7 @@ from ..model.cache import atomically
 from .wording import duration_text, familiar, number_text, unit_symbol
 
 
-def write_page(template: str, path: Path, **values: Any) -> None:
+def templates() -> Environment:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -19,7 +19,11 @@ def write_page(template: str, path: Path, **values: Any) -> None:
         lstrip_blocks=True,
     )
     environment.filters.update(number=number_text, symbol=unit_symbol, duration=duration_text, familiar=familiar)
+    return environment
+
+
+def write_page(template: str, path: Path, **values: Any) -> None:
     plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    page = environment.get_template(template).stream(plotly=plotly, **values)
+    page = templates().get_template(template).stream(plotly=plotly, **values)
     with atomically(path) as draft:
         page.dump(str(draft), encoding="utf-8", errors="replace")
