@@ -86,8 +86,9 @@ class Checkpoint:
     @property
     def target(self) -> str:
         """The one that wrote it. The first release did not say, but only C pads the digits of a state with zeros."""
-        padded = any(_PADDED.search(state) for state in self.states.values())
-        return self._content.get("target", "native" if padded else "python")
+        if "target" in self._content:
+            return self._content["target"]
+        return "native" if any(map(_PADDED.search, self.states.values())) else "python"
 
     def restore(self, machine: Machine, keepers: Mapping[str, Keeper]) -> None:
         """Give each keeper what it had, once the machine has started as it did then."""
